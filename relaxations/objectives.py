@@ -1,0 +1,62 @@
+"""Generators, the power balance, and what is minimised: the cost, or the mismatch."""
+
+import numpy as np
+
+from relaxations.affine import Affine, stack
+from relaxations.arrays import Floats
+from relaxations.costs import Costs, convex_envelope
+from relaxations.flows import Flows
+from relaxations.grid import Grid
+from relaxations.program import ConicProgram
+from relaxations.ranges import dispatch_range
+
+MISMATCH_CAP = 1e3  # p.u.; the box of each slack, and so the most that a proof can claim
+
+
+def minimise_cost(program: ConicProgram, grid: Grid, flows: Flows) -> None:
+    dispatch = _add_dispatch(program, grid)
+    program.require_zero("balance", _surplus(grid, flows, dispatch))
+    add_cost(program, grid.costs, dispatch, *dispatch_range(grid))
+
+
+def minimise_mismatch(program: ConicProgram, grid: Grid, flows: Flows) -> None:
+    """Minimise the real and reactive power that must be added or taken away, over all buses."""
+    surplus = _surplus(grid, flows, _add_dispatch(program, grid))
+    zero, cap = np.zeros(len(surplus)), np.full(len(surplus), MISMATCH_CAP)
+    shortfall = program.add_variables("shortfall", zero, cap, enforced=(True, False))
+    excess = program.add_variables("excess", zero, cap, enforced=(True, False))
+    program.require_zero("balance", surplus + shortfall - excess)
+    program.add_objective(shortfall + excess)
+
+
+def add_cost(
+    program: ConicProgram, costs: Costs, dispatch: Affine, low: Floats, high: Floats
+) -> None:
+    """The convex envelope of the cost over the range. A curve is a variable above its lines."""
+    quadratics, lines = convex_envelope(costs, low, high)
+    price = program.objective_scale = costs.typical_price()
+    program.add_objective(quadratics[:, 0] + quadratics[:, 1] * dispatch)
+    program.add_squares(dispatch, quadratics[:, 2])
+    at_ends = lines.intercept + lines.slope * np.array([low[lines.entry], high[lines.entry]])
+    least, most = lines.highest(at_ends.min(axis=0)), lines.highest(at_ends.max(axis=0))
+    height = program.add_variables("curve", least, most, enforced=(False, False), scale=price)
+    above = height[lines.curve] - lines.slope * dispatch[lines.entry] - lines.intercept
+    program.require_nonnegative("cost_line", above / price)
+    program.add_objective(height)
+
+
+def _add_dispatch(program: ConicProgram, grid: Grid) -> Affine:
+    limited = np.isfinite(grid.generators.dispatch_min), np.isfinite(grid.generators.dispatch_max)
+    return program.add_variables("dispatch", *dispatch_range(grid), enforced=limited)
+
+
+def _surplus(grid: Grid, flows: Flows, dispatch: Affine) -> Affine:
+    """Generation less load, shunt and branch flows: real at every bus, then reactive."""
+    buses, at_bus = grid.buses, grid.generators.bus
+    drawn = (
+        (buses.pd + 1j * buses.qd)
+        + (buses.gs - 1j * buses.bs) * flows.w
+        + flows.end_power.sum_by(grid.branches.end_bus, len(buses))
+    )
+    generated = dispatch.sum_by(np.append(at_bus, at_bus + len(buses)), 2 * len(buses))
+    return generated - stack([drawn.real, drawn.imag])
