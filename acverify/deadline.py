@@ -1,0 +1,25 @@
+"""A time limit that the stages of a command share."""
+
+import time
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Deadline:
+    end: float
+
+    @staticmethod
+    def after(seconds: float) -> "Deadline":
+        return Deadline(time.monotonic() + seconds)
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.end - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining == 0
+
+    def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline, so that one stage cannot starve those after it."""
+        return Deadline.after(fraction * self.remaining)

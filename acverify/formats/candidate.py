@@ -1,0 +1,88 @@
+"""Puts a topology file, a case and the branches named in a call together into one candidate."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from acverify.errors import InputError, Problems
+from acverify.formats.catalog import find_case
+from acverify.formats.json_file import read_json
+from acverify.formats.matpower import read_case
+from acverify.formats.topology_json import parse_topology
+from acverify.model.network import Network
+from acverify.model.references import shown
+from acverify.model.topology import Topology
+
+FilePath = str | os.PathLike[str]
+TopologySource = FilePath | Mapping[str, Any]
+BranchList = str | Iterable[int | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    network: Network
+    topology: Topology
+
+
+def read_candidate(
+    source: TopologySource | None,
+    case: FilePath | None = None,
+    open: BranchList | None = None,
+    close: BranchList | None = None,
+) -> Candidate:
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    document = _document(source, path)
+    problems, place = Problems(), str(path or "")
+    network, topology = None, Topology()
+    if case is not None:
+        with problems.collecting():
+            network = read_case(_case_file(case, Path()))
+    else:
+        with problems.collecting():
+            network = read_case(_named_case(document, path))
+    for key, branches in (("open", open), ("close", close)):
+        if branches is not None and document.get(key):
+            problems.add(
+                f"{key} is given both in {path or 'the topology'} and beside it. Keep one."
+            )
+        elif branches is not None:
+            document[key] = _split(branches) if isinstance(branches, str) else branches
+    with problems.collecting(place):
+        topology = parse_topology(document, network)
+    problems.raise_if_any()
+    assert network is not None
+    return Candidate(network, topology)
+
+
+def _document(source: object, path: Path | None) -> dict[str, Any]:
+    if path is not None and path.suffix.lower() == ".m":
+        raise InputError(f"{path}: this is a case, not a topology.json. Give it with --case.")
+    document = {} if source is None else source if path is None else read_json(path)
+    if not isinstance(document, Mapping):
+        raise InputError(
+            f"{path or 'topology'}: {shown(document)} is not a topology. "
+            'Write an object such as {"case": "case118", "open": [44]}.'
+        )
+    return dict(document)
+
+
+def _named_case(document: Mapping[str, Any], path: Path | None) -> Path:
+    place = f"{path}: " if path else ""
+    if "case" not in document:
+        raise InputError(f'{place}no case is named. Give --case, or "case" in a topology.json.')
+    try:
+        return _case_file(document["case"], path.parent if path else Path())
+    except InputError as error:
+        raise InputError(f"{place}case: {error}") from None
+
+
+def _case_file(case: object, folder: Path) -> Path:
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"{shown(case)} names no case. Give a name, or the path of a .m file.")
+    return find_case(case, folder)
+
+
+def _split(text: str) -> list[str]:
+    return [part for part in text.split(",") if part.strip()]

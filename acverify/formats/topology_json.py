@@ -1,0 +1,168 @@
+"""The keys of topology.json, and the Topology that they describe."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from acverify.errors import InputError, Problems, nearest
+from acverify.model.network import Network
+from acverify.model.references import (
+    find_branch,
+    find_bus,
+    find_generator,
+    number_below,
+    shown,
+    whole_number,
+)
+from acverify.model.topology import Load, Topology
+from acverify.model.validation import branch_faults
+
+SCHEMA = 1
+KEYS = (
+    "case",
+    "open",
+    "close",
+    "switchable",
+    "load_scale",
+    "loads",
+    "generators_off",
+    "schema",
+    "meta",
+)
+MOST_NESTING = 50
+_LARGEST = 1e9
+
+
+def parse_topology(document: Mapping[str, Any], network: Network | None) -> Topology:
+    """Without a network, because it could not be read, finds the problems that need none."""
+    _require_schema(document.get("schema", SCHEMA))
+    problems, values = Problems(), {}
+    with problems.collecting():
+        _require_known_keys(document, KEYS)
+    readers: dict[str, Callable[[Any], Any]] = {
+        "open": lambda value: _elements(value, network, find_branch),
+        "close": lambda value: _elements(value, network, find_branch),
+        "switchable": lambda value: _elements(value, network, find_branch),
+        "generators_off": lambda value: _elements(value, network, find_generator),
+        "load_scale": _load_scale,
+        "loads": lambda value: _loads(value, network),
+        "meta": _plain_json,
+    }
+    for key, read in readers.items():
+        if key in document:
+            with problems.collecting(key):
+                values[key] = read(document[key])
+    topology = Topology(**values)
+    if network is not None:
+        problems.add(*_closing_problems(topology, network))
+    problems.raise_if_any()
+    return topology
+
+
+def _require_schema(schema: object) -> None:
+    version = whole_number(schema)
+    if version is not None and version > SCHEMA:
+        raise InputError(f"schema {version} is newer than this release reads. Upgrade acverify.")
+    if version != SCHEMA:
+        raise InputError(f"schema: {shown(schema)} is no version. Use {SCHEMA}, or leave it out.")
+
+
+def _require_known_keys(document: Mapping[Any, Any], known: tuple[str, ...]) -> None:
+    problems = Problems()
+    for key in document:
+        if key == "periods" and known is KEYS:
+            problems.add("periods: this release checks one period. Write a file for each.")
+        elif key not in known:
+            hint = nearest(str(key), known) or f" Use {', '.join(known)}."
+            problems.add(f"unknown key {shown(key)}.{hint}")
+    problems.raise_if_any()
+
+
+def _elements(
+    value: object, network: Network | None, find: Callable[[Network, object], int]
+) -> tuple[int, ...]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{shown(value)} is not a list. Write it in brackets, as in [3, 7].")
+    problems, found = Problems(), set()
+    for reference in value:
+        with problems.collecting():
+            if network is not None:
+                found.add(find(network, reference))
+    problems.raise_if_any()
+    return tuple(sorted(found))
+
+
+def _closing_problems(topology: Topology, network: Network) -> Iterable[str]:
+    for row in sorted(set(topology.open) & set(topology.close)):
+        yield f"branch {network.branch_name(row)} is in both open and close. Keep it in one."
+    closed = np.isin(np.arange(len(network.branches)), topology.close)
+    for row, fault in branch_faults(network.branches, closed):
+        yield f"close: branch row {row + 1} of {network.name}: {fault}"
+
+
+def _load_scale(value: object) -> tuple[float, float]:
+    if isinstance(value, Mapping):
+        factors = _numbers(value, ("p", "q"))
+        scale = factors.get("p", 1.0), factors.get("q", 1.0)
+    else:
+        scale = _number(value), _number(value)
+    if min(scale) < 0:
+        raise InputError(f"{min(scale):g} is negative. Give a factor such as 0.9.")
+    return scale
+
+
+def _loads(value: object, network: Network | None) -> dict[int, Load]:
+    example = '{"p_mw": 290, "q_mvar": 113}'
+    if not isinstance(value, Mapping):
+        raise InputError(f'{shown(value)} is not an object. Write it as {{"59": {example}}}.')
+    problems, loads = Problems(), {}
+    for bus, load in value.items():
+        with problems.collecting(f"bus {shown(bus)}"):
+            if not isinstance(load, Mapping) or not load:
+                raise InputError(f"{shown(load)} is not a load. Write it as {example}.")
+            given = _numbers(load, ("p_mw", "q_mvar"))
+            if network is None:
+                continue
+            if (position := find_bus(network, bus)) in loads:
+                raise InputError("this bus is given twice. Keep one.")
+            loads[position] = Load(given.get("p_mw"), given.get("q_mvar"))
+    problems.raise_if_any()
+    return loads
+
+
+def _numbers(document: Mapping[Any, Any], known: tuple[str, ...]) -> dict[str, float]:
+    problems, numbers = Problems(), {}
+    with problems.collecting():
+        _require_known_keys(document, known)
+    for key in known:
+        if key in document:
+            with problems.collecting(key):
+                numbers[key] = _number(document[key])
+    problems.raise_if_any()
+    return numbers
+
+
+def _number(value: object) -> float:
+    if (number := number_below(value, _LARGEST)) is None:
+        raise InputError(f"{shown(value)} is not usable. Give a number under 1e9, without quotes.")
+    return number
+
+
+def _plain_json(value: object, depth: int = 0) -> Any:
+    """A copy that any JSON reader takes. NaN and infinities, which Python writes, become null."""
+    if depth > MOST_NESTING:
+        raise InputError(f"nested more than {MOST_NESTING} deep. Flatten it.")
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): _plain_json(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain_json(item, depth + 1) for item in value]
+    raise InputError(f"a {type(value).__name__} cannot be written as JSON. Convert it first.")

@@ -1,0 +1,133 @@
+"""The part of a network that is energised: its islands, and the per-unit grid to solve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from acverify.model.network import Network
+from relaxations.arrays import Floats, Ints, Mask
+from relaxations.costs import Costs
+from relaxations.grid import Branches, Buses, FlowLimit, Generators, Grid
+
+RATINGS = ("A", "B", "C")
+
+
+@dataclass(frozen=True, eq=False)
+class Energised:
+    """A grid, with the network's position of each of its buses, branches and generators."""
+
+    network: Network
+    grid: Grid
+    bus_rows: Ints
+    branch_rows: Ints
+    generator_rows: Ints
+    island: Ints  # of each bus of the grid
+    references: Ints  # of each island, the bus whose angle is fixed
+    dead_bus_rows: Ints
+
+    @property
+    def bus_ids(self) -> Ints:
+        return self.network.buses.id[self.bus_rows]
+
+    @property
+    def reference_angles(self) -> Floats:
+        buses = self.network.buses.take(self.bus_rows[self.references])
+        return np.radians(np.where(buses.is_reference, buses.va_deg, 0.0))
+
+
+def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str = "A") -> Energised:
+    """Keeps every island that has load, or a generator that cannot stand at zero."""
+    buses, branches, generators = network.buses, network.branches, network.generators
+    closed = (
+        branches.in_service
+        & buses.in_service[branches.from_bus]
+        & buses.in_service[branches.to_bus]
+    )
+    island = _islands(len(buses), branches.from_bus[closed], branches.to_bus[closed])
+    live = buses.in_service & np.isin(island, island[_needs_power(network)])
+    bus_rows = np.flatnonzero(live)
+    branch_rows = np.flatnonzero(closed & live[branches.from_bus])
+    generator_rows = np.flatnonzero(generators.in_service & live[generators.bus])
+    position = np.cumsum(live) - 1
+    grid = Grid(
+        _per_unit_buses(network, bus_rows),
+        _per_unit_branches(network, branch_rows, position, rating),
+        _per_unit_generators(network, generator_rows, position),
+        _per_unit_costs(network, generator_rows),
+        flow_limit,
+    )
+    _, live_island = np.unique(island[live], return_inverse=True)
+    references = _references(grid, live_island, buses.is_reference[live])
+    dead = np.flatnonzero(buses.in_service & ~live)
+    return Energised(
+        network, grid, bus_rows, branch_rows, generator_rows, live_island, references, dead
+    )
+
+
+def _islands(bus_count: int, first: Ints, second: Ints) -> Ints:
+    graph = sparse.coo_matrix((np.ones(len(first)), (first, second)), (bus_count, bus_count))
+    return csgraph.connected_components(graph, directed=False)[1]
+
+
+def _needs_power(network: Network) -> Mask:
+    units = network.generators
+    above_zero = np.maximum(units.pmin_mw, units.qmin_mvar) > 0
+    below_zero = np.minimum(units.pmax_mw, units.qmax_mvar) < 0
+    needs = (network.buses.pd_mw != 0) | (network.buses.qd_mvar != 0)
+    needs[units.bus[units.in_service & (above_zero | below_zero)]] = True
+    return needs
+
+
+def _references(grid: Grid, island: Ints, is_reference: Mask) -> Ints:
+    """The case's first reference bus in each island, or else the bus of its largest unit."""
+    largest_unit = np.full(len(island), -np.inf)
+    np.maximum.at(largest_unit, grid.generators.bus, grid.generators.pmax)
+    best_first = np.lexsort((np.where(is_reference, 0.0, -largest_unit), ~is_reference))
+    return best_first[np.unique(island[best_first], return_index=True)[1]]
+
+
+def _per_unit_buses(network: Network, rows: Ints) -> Buses:
+    buses, base = network.buses.take(rows), network.base_mva
+    return Buses(
+        pd=buses.pd_mw / base,
+        qd=buses.qd_mvar / base,
+        gs=buses.gs_mw / base,
+        bs=buses.bs_mvar / base,
+        vmin=buses.vmin_pu,
+        vmax=buses.vmax_pu,
+    )
+
+
+def _per_unit_branches(network: Network, rows: Ints, position: Ints, rating: str) -> Branches:
+    branches = network.branches.take(rows)
+    return Branches(
+        from_bus=position[branches.from_bus],
+        to_bus=position[branches.to_bus],
+        r=branches.r_pu,
+        x=branches.x_pu,
+        charging=branches.charging_pu,
+        tap=branches.tap,
+        shift=np.radians(branches.shift_deg),
+        rating=branches.ratings_mva[:, RATINGS.index(rating)] / network.base_mva,
+        angle_min=np.radians(branches.angle_min_deg),
+        angle_max=np.radians(branches.angle_max_deg),
+    )
+
+
+def _per_unit_generators(network: Network, rows: Ints, position: Ints) -> Generators:
+    units, base = network.generators.take(rows), network.base_mva
+    return Generators(
+        bus=position[units.bus],
+        pmin=units.pmin_mw / base,
+        pmax=units.pmax_mw / base,
+        qmin=units.qmin_mvar / base,
+        qmax=units.qmax_mvar / base,
+    )
+
+
+def _per_unit_costs(network: Network, rows: Ints) -> Costs:
+    if network.costs is None:
+        return Costs(np.zeros((2 * len(rows), 1)))
+    return network.costs.take(np.append(rows, rows + len(network.generators)), network.base_mva)
