@@ -1,0 +1,179 @@
+"""AC optimal power flow as a nonlinear program, with the callbacks that IPOPT asks for.
+
+Variables:    angles, magnitudes, dispatch, and the height of each piecewise-linear cost
+Constraints:  real balance, reactive balance, ratings, then the linear rows (angles, cost lines)
+
+A rating is (P^2 + Q^2 - rating^2) / (2 rating) <= 0, which is about |S| - rating near the limit.
+A limit on real power leaves out Q; one on current has rating^2 v^2.
+"""
+
+import numpy as np
+
+from acverify.ac import equations
+from acverify.ac.equations import HESSIAN_COLUMN, HESSIAN_ROW, BranchEnds, EndPower
+from acverify.ac.point import OperatingPoint
+from acverify.model.energised import Energised
+from relaxations.affine import Affine, stack
+from relaxations.arrays import Complexes, Floats, Ints, sum_by
+from relaxations.costs import envelope_lines
+from relaxations.pairs import find_pairs
+from relaxations.ranges import dispatch_range
+
+
+class Sparsity:
+    """The entries of a sparse matrix that is filled from terms, several to an entry."""
+
+    def __init__(self, blocks: list[tuple[Ints, Ints]], width: int) -> None:
+        keys = [(rows.astype(np.int64) * width + columns).ravel() for rows, columns in blocks]
+        entries, self._entry_of_term = np.unique(np.concatenate(keys), return_inverse=True)
+        self.structure = np.divmod(entries, width)
+
+    def fill(self, *blocks: Floats) -> Floats:
+        terms = np.concatenate([block.ravel() for block in blocks])
+        return sum_by(self._entry_of_term, terms, len(self.structure[0]))
+
+
+class OpfProblem:
+    """Its objective is the cost over `price`, so that multipliers are near 1."""
+
+    def __init__(self, energised: Energised) -> None:
+        grid = self._grid = energised.grid
+        self.price = grid.costs.typical_price()
+        self._ends = BranchEnds(grid.branches)
+        self._lines = envelope_lines(grid.costs.curves, *dispatch_range(grid))
+        self._rated = np.flatnonzero(np.isfinite(grid.branches.end_rating))
+        self._rating = grid.branches.end_rating[self._rated]
+        self._limits_current = grid.flow_limit == "current"
+        self._shunt = grid.buses.gs - 1j * grid.buses.bs
+        n = self._bus_count = len(grid.buses)
+        self._unit_balance = np.append(grid.generators.bus, grid.generators.bus + n)
+        sizes = np.cumsum([n, n, 2 * len(grid.generators), self._lines.curve_count])
+        self._va, self._vm, self._dispatch, self._height, _ = np.split(np.arange(sizes[-1]), sizes)
+        self.size = int(sizes[-1])
+        self._set_variable_limits(energised)
+        self._set_linear_rows()
+        self._set_sparsity()
+        self._cached: tuple[bytes, EndPower] | None = None
+
+    def pack(self, point: OperatingPoint) -> Floats:
+        heights = self._lines.heights(point.dispatch) / self.price
+        return np.concatenate([point.va, point.vm, point.dispatch, heights])
+
+    def unpack(self, x: Floats) -> OperatingPoint:
+        return OperatingPoint(x[self._vm], x[self._va], x[self._dispatch])
+
+    def objective(self, x: Floats) -> float:
+        return float(self._cost_derivative(x, 0).sum() + x[self._height].sum())
+
+    def gradient(self, x: Floats) -> Floats:
+        gradient = np.zeros(self.size)
+        gradient[self._dispatch], gradient[self._height] = self._cost_derivative(x, 1), 1.0
+        return gradient
+
+    def constraints(self, x: Floats) -> Floats:
+        buses, power, n = self._grid.buses, self._end_power(x), self._bus_count
+        own = buses.pd + 1j * buses.qd + self._shunt * x[self._vm] ** 2
+        real = own.real + sum_by(self._ends.bus, power.value.real, n)
+        reactive = own.imag + sum_by(self._ends.bus, power.value.imag, n)
+        balance = np.append(real, reactive) - sum_by(self._unit_balance, x[self._dispatch], 2 * n)
+        allowed = self._rating * power.v[self._rated] if self._limits_current else self._rating
+        overload = (np.abs(self._limited(power.value)) ** 2 - allowed**2) / (2 * self._rating)
+        return np.concatenate([balance, overload, self._linear_matrix @ x])
+
+    def jacobianstructure(self) -> tuple[Ints, Ints]:
+        return self._jacobian.structure
+
+    def jacobian(self, x: Floats) -> Floats:
+        power, shunt = self._end_power(x), 2 * self._shunt * x[self._vm]
+        limited = self._limited(power.value).conj() / self._rating
+        overload = (limited * power.gradient[:, self._rated]).real
+        if self._limits_current:
+            overload[equations.OWN_VOLTAGE] -= self._rating * power.v[self._rated]
+        return self._jacobian.fill(
+            power.gradient.real,
+            power.gradient.imag,
+            shunt.real,
+            shunt.imag,
+            np.full(len(self._dispatch), -1.0),
+            overload,
+            self._linear.weights,
+        )
+
+    def hessianstructure(self) -> tuple[Ints, Ints]:
+        return self._hessian.structure
+
+    def hessian(self, x: Floats, multipliers: Floats, objective_factor: float) -> Floats:
+        power, n = self._end_power(x), self._bus_count
+        at_bus = multipliers[:n] - 1j * multipliers[n : 2 * n]
+        on_rating = multipliers[2 * n : 2 * n + len(self._rated)] / self._rating
+        weight = at_bus[self._ends.bus]
+        weight[self._rated] += on_rating * self._limited(power.value).conj()
+        local = (weight * power.hessian()).real
+        slope = self._limited(power.gradient)
+        outer = (slope[HESSIAN_ROW] * slope[HESSIAN_COLUMN].conj()).real
+        if self._limits_current:
+            outer[equations.OWN_VOLTAGE_SQUARED] -= self._rating**2
+        local[:, self._rated] += on_rating * outer
+        cost = objective_factor * self._cost_derivative(x, 2)
+        return self._hessian.fill(local, 2 * (at_bus * self._shunt).real, cost)
+
+    def _cost_derivative(self, x: Floats, order: int) -> Floats:
+        return self._grid.costs.polynomial_derivative(x[self._dispatch], order) / self.price
+
+    def _limited(self, by_end: Complexes) -> Complexes:
+        """The part of S, or of its gradient, that the ratings limit."""
+        rated = by_end[..., self._rated]
+        return rated.real + 0j if self._grid.flow_limit == "real" else rated
+
+    def _end_power(self, x: Floats) -> EndPower:
+        if self._cached is None or self._cached[0] != x.tobytes():
+            self._cached = x.tobytes(), EndPower(self._ends, x[self._va], x[self._vm])
+        return self._cached[1]
+
+    def _set_variable_limits(self, energised: Energised) -> None:
+        buses, units = self._grid.buses, self._grid.generators
+        self.lower, self.upper = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        fixed = self._va[energised.references]
+        self.lower[fixed] = self.upper[fixed] = energised.reference_angles
+        self.lower[self._vm], self.upper[self._vm] = buses.vmin, buses.vmax
+        self.lower[self._dispatch] = units.dispatch_min
+        self.upper[self._dispatch] = units.dispatch_max
+
+    def _set_linear_rows(self) -> None:
+        x, pairs, lines = Affine.variables(0, self.size), find_pairs(self._grid), self._lines
+        limited = np.isfinite(pairs.angle_min) | np.isfinite(pairs.angle_max)
+        leads = pairs.leads.take(limited)
+        angles = x[self._va[leads.from_bus]] - x[self._va[leads.to_bus]]
+        slope = lines.slope / self.price
+        above = x[self._height[lines.curve]] - slope * x[self._dispatch[lines.entry]]
+        self._linear = stack([angles, above])
+        self._linear_matrix = self._linear.matrix(self.size)
+        balance, overload = np.zeros(2 * self._bus_count), np.zeros(len(self._rated))
+        self.row_lower = np.concatenate(
+            [balance, overload - np.inf, pairs.angle_min[limited], lines.intercept / self.price]
+        )
+        self.row_upper = np.concatenate(
+            [balance, overload, pairs.angle_max[limited], np.full(len(lines), np.inf)]
+        )
+
+    def _set_sparsity(self) -> None:
+        """The blocks are in the order in which `jacobian` and `hessian` fill them."""
+        bus, far, n = self._ends.bus, self._ends.far_bus, self._bus_count
+        local = np.array([self._va[bus], self._va[far], self._vm[bus], self._vm[far]])
+        rating_row = 2 * n + np.arange(len(self._rated))
+        jacobian = [
+            (bus, local),
+            (bus + n, local),
+            (np.arange(n), self._vm),
+            (np.arange(n) + n, self._vm),
+            (self._unit_balance, self._dispatch),
+            (rating_row, local[:, self._rated]),
+            (2 * n + len(self._rated) + self._linear.rows, self._linear.columns),
+        ]
+        first, second = local[HESSIAN_ROW], local[HESSIAN_COLUMN]
+        hessian = [
+            (np.maximum(first, second), np.minimum(first, second)),
+            (self._vm, self._vm),
+            (self._dispatch, self._dispatch),
+        ]
+        self._jacobian, self._hessian = Sparsity(jacobian, self.size), Sparsity(hessian, self.size)

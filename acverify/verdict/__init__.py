@@ -1,0 +1,1 @@
+"""From a network and a topology to a verdict, its evidence and the bounds."""
