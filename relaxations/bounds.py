@@ -38,6 +38,7 @@ class LowerBound:
     value: float
     converged: bool
     timed_out: bool = False
+    note: str = ""  # for the user, when the relaxation was cut down or gave nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,7 @@ class Mismatch:
     timed_out: bool
     limits_conflict: bool = False  # no injections at all would let the limits hold
     point: RelaxedPoint | None = None
+    note: str = ""  # for the user, when the relaxation was cut down or gave nothing
 
 
 def build(
