@@ -1,6 +1,7 @@
 """A time limit that the stages of a command share."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 
@@ -23,3 +24,8 @@ class Deadline:
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, so that one stage cannot starve those after it."""
         return Deadline.after(fraction * self.remaining)
+
+    def shares(self, count: int) -> Iterator["Deadline"]:
+        """A deadline for each of several jobs, drawn as it starts, so unspent time is passed on."""
+        for left in range(count, 0, -1):
+            yield self.share(1 / left)

@@ -13,7 +13,7 @@ from acverify.formats.matpower import read_case
 from acverify.formats.topology_json import parse_topology
 from acverify.model.network import Network
 from acverify.model.references import shown
-from acverify.model.topology import Topology
+from acverify.model.topology import Period, Topology
 
 FilePath = str | os.PathLike[str]
 TopologySource = FilePath | Mapping[str, Any]
@@ -22,8 +22,13 @@ BranchList = str | Iterable[int | str]
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """With periods, `topology` is only what they inherit. `keys` are those that were given."""
+
     network: Network
     topology: Topology
+    periods: tuple[Period, ...]
+    case_file: Path
+    keys: frozenset[str]
 
 
 def read_candidate(
@@ -31,29 +36,26 @@ def read_candidate(
     case: FilePath | None = None,
     open: BranchList | None = None,
     close: BranchList | None = None,
+    switchable: BranchList | None = None,
 ) -> Candidate:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     document = _document(source, path)
-    problems, place = Problems(), str(path or "")
-    network, topology = None, Topology()
-    if case is not None:
-        with problems.collecting():
-            network = read_case(_case_file(case, Path()))
-    else:
-        with problems.collecting():
-            network = read_case(_named_case(document, path))
-    for key, branches in (("open", open), ("close", close)):
-        if branches is not None and document.get(key):
+    problems, network = Problems(), None
+    with problems.collecting():
+        case_file = _named_case(document, path) if case is None else _case_file(case, Path())
+        network = read_case(case_file)
+    for key, branches in (("open", open), ("close", close), ("switchable", switchable)):
+        if branches is not None and key in document and not _is_empty_list(document[key]):
             problems.add(
                 f"{key} is given both in {path or 'the topology'} and beside it. Keep one."
             )
         elif branches is not None:
             document[key] = _split(branches) if isinstance(branches, str) else branches
-    with problems.collecting(place):
-        topology = parse_topology(document, network)
+    with problems.collecting(str(path or "")):
+        topology, periods = parse_topology(document, network)
     problems.raise_if_any()
     assert network is not None
-    return Candidate(network, topology)
+    return Candidate(network, topology, periods, case_file, frozenset(document))
 
 
 def _document(source: object, path: Path | None) -> dict[str, Any]:
@@ -86,3 +88,7 @@ def _case_file(case: object, folder: Path) -> Path:
 
 def _split(text: str) -> list[str]:
     return [part for part in text.split(",") if part.strip()]
+
+
+def _is_empty_list(value: object) -> bool:
+    return isinstance(value, list | tuple) and not value

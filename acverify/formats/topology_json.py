@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,31 +18,39 @@ from acverify.model.references import (
     shown,
     whole_number,
 )
-from acverify.model.topology import Load, Topology
+from acverify.model.topology import Load, Period, Topology
 from acverify.model.validation import branch_faults
 
 SCHEMA = 1
-KEYS = (
-    "case",
-    "open",
-    "close",
-    "switchable",
-    "load_scale",
-    "loads",
-    "generators_off",
-    "schema",
-    "meta",
-)
 MOST_NESTING = 50
+MOST_PERIODS = 10_000
+_TOPOLOGY_KEYS = ("open", "close", "switchable", "load_scale", "loads", "generators_off", "meta")
+_FILE_KEYS = ("case", *_TOPOLOGY_KEYS, "periods", "schema")
+_PERIOD_KEYS = (*_TOPOLOGY_KEYS, "name", "weight")
 _LARGEST = 1e9
 
 
-def parse_topology(document: Mapping[str, Any], network: Network | None) -> Topology:
+def parse_topology(
+    document: Mapping[str, Any], network: Network | None
+) -> tuple[Topology, tuple[Period, ...]]:
     """Without a network, because it could not be read, finds the problems that need none."""
     _require_schema(document.get("schema", SCHEMA))
-    problems, values = Problems(), {}
+    problems = Problems()
+    topology = Topology(**_values(document, _FILE_KEYS, network, problems))
+    periods: tuple[Period, ...] = ()
+    if "periods" in document:
+        with problems.collecting():
+            periods = _periods(document["periods"], topology, network)
+    problems.raise_if_any()
+    return topology, periods
+
+
+def _values(
+    document: Mapping[str, Any], known: tuple[str, ...], network: Network | None, problems: Problems
+) -> dict[str, Any]:
+    """The fields of a Topology that the document gives."""
     with problems.collecting():
-        _require_known_keys(document, KEYS)
+        _require_known_keys(document, known)
     readers: dict[str, Callable[[Any], Any]] = {
         "open": lambda value: _elements(value, network, find_branch),
         "close": lambda value: _elements(value, network, find_branch),
@@ -51,15 +60,50 @@ def parse_topology(document: Mapping[str, Any], network: Network | None) -> Topo
         "loads": lambda value: _loads(value, network),
         "meta": _plain_json,
     }
+    values = {}
     for key, read in readers.items():
         if key in document:
             with problems.collecting(key):
                 values[key] = read(document[key])
-    topology = Topology(**values)
-    if network is not None:
-        problems.add(*_closing_problems(topology, network))
+    if network is not None and values.get("close"):
+        problems.add(*_closing_problems(Topology(**values), network))
+    return values
+
+
+def _periods(value: object, top: Topology, network: Network | None) -> tuple[Period, ...]:
+    if not isinstance(value, list | tuple) or not value:
+        raise InputError(
+            f"periods: {shown(value)} lists no period. "
+            'Write a list such as [{"name": "night", "load_scale": 0.6}], or leave the key out.'
+        )
+    if len(value) > MOST_PERIODS:
+        raise InputError(f"periods: more than {MOST_PERIODS:,}, the limit. Split the file.")
+    problems, periods = Problems(), []
+    for number, document in enumerate(value, 1):
+        with problems.collecting(f"period {number}"):
+            periods.append(_period(document, number, top, network))
     problems.raise_if_any()
-    return topology
+    return tuple(periods)
+
+
+def _period(document: object, number: int, top: Topology, network: Network | None) -> Period:
+    if not isinstance(document, Mapping):
+        raise InputError(f'{shown(document)} is not an object. Write it as {{"load_scale": 0.6}}.')
+    problems, name, weight = Problems(), document.get("name", number), 1.0
+    own = _values(document, _PERIOD_KEYS, network, problems)
+    if isinstance(name, bool) or not isinstance(name, str | Real):
+        problems.add(f'name: {shown(name)} is no name. Give text, such as "night".')
+    with problems.collecting("weight"):
+        if (weight := _number(document.get("weight", 1))) < 0:
+            raise InputError(f"{weight:g} is negative. Give hours or a probability.")
+    problems.raise_if_any()
+    # The period's word on a branch wins over an inherited one that says the opposite.
+    inherited: dict[str, Any] = {
+        "open": tuple(row for row in top.open if row not in own.get("close", ())),
+        "close": tuple(row for row in top.close if row not in own.get("open", ())),
+        "meta": None,
+    }
+    return Period(str(name), weight, replace(top, **(inherited | own)))
 
 
 def _require_schema(schema: object) -> None:
@@ -73,8 +117,8 @@ def _require_schema(schema: object) -> None:
 def _require_known_keys(document: Mapping[Any, Any], known: tuple[str, ...]) -> None:
     problems = Problems()
     for key in document:
-        if key == "periods" and known is KEYS:
-            problems.add("periods: this release checks one period. Write a file for each.")
+        if key in _FILE_KEYS and known is _PERIOD_KEYS and key not in known:
+            problems.add(f"{shown(key)} cannot be set in a period. Move it to the top level.")
         elif key not in known:
             hint = nearest(str(key), known) or f" Use {', '.join(known)}."
             problems.add(f"unknown key {shown(key)}.{hint}")

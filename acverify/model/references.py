@@ -40,10 +40,9 @@ def whole_number(value: object) -> int | None:
 
 def find_bus(network: Network, reference: object) -> int:
     number = whole_number(reference)
-    found = np.flatnonzero(network.buses.id == number) if number is not None else []
-    if not len(found):
+    if number is None or number not in network.buses.id:
         raise InputError(f"{network.name} has no bus {shown(reference)}. Use its own bus numbers.")
-    return int(found[0])
+    return int(np.argmax(network.buses.id == number))
 
 
 def find_generator(network: Network, reference: object) -> int:

@@ -1,12 +1,13 @@
 """A candidate: what is opened and closed, and the loads and units that it runs with."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from acverify.model.network import BusTable, Network
+from relaxations.arrays import Mask
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,14 @@ class Topology:
         """The same loads and units, with every branch as the case has it."""
         return replace(self, open=(), close=())
 
+    def with_open(self, rows: Iterable[int]) -> "Topology":
+        """These branches open, in place of `open`. An added line that is opened is not added."""
+        opened = tuple(sorted(rows))
+        return replace(self, open=opened, close=tuple(r for r in self.close if r not in opened))
+
     def switches(self, network: Network) -> bool:
         """Whether any branch differs from the case."""
-        return not np.array_equal(self._branch_status(network), network.branches.in_service)
+        return not np.array_equal(self.branch_status(network), network.branches.in_service)
 
     def applied_to(self, network: Network) -> Network:
         committed = network.generators.in_service.copy()
@@ -43,11 +49,11 @@ class Topology:
         return replace(
             network,
             buses=self._loaded(network.buses),
-            branches=replace(network.branches, in_service=self._branch_status(network)),
+            branches=replace(network.branches, in_service=self.branch_status(network)),
             generators=replace(network.generators, in_service=committed),
         )
 
-    def _branch_status(self, network: Network) -> np.ndarray:
+    def branch_status(self, network: Network) -> Mask:
         closed = network.branches.in_service.copy()
         closed[list(self.close)] = True
         closed[list(self.open)] = False
@@ -64,3 +70,12 @@ class Topology:
             if load.q_mvar is not None:
                 q[bus] = load.q_mvar
         return replace(buses, pd_mw=p, qd_mvar=q)
+
+
+@dataclass(frozen=True)
+class Period:
+    """An hour or a scenario. Its topology is whole: what it inherits is already in it."""
+
+    name: str
+    weight: float
+    topology: Topology

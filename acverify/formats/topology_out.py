@@ -1,0 +1,85 @@
+"""Writes topology.json."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from acverify.errors import InputError
+from acverify.formats.atomic import require_writable, write_text
+from acverify.formats.candidate import Candidate, FilePath
+from acverify.formats.catalog import list_cases
+from acverify.formats.topology_json import SCHEMA
+from acverify.model.network import Network
+from acverify.model.topology import Topology
+
+
+def require_output(output: FilePath, candidate: Candidate) -> None:
+    """Call it before the solve, so that no work is lost to a bad path."""
+    path = Path(output)
+    require_writable(path)
+    if path.suffix.lower() == ".m" or (path.exists() and path.samefile(candidate.case_file)):
+        raise InputError(f"{path}: a topology is not written over a case. Name a .json file.")
+
+
+def write_topology(output: FilePath, candidate: Candidate, topologies: Sequence[Topology]) -> None:
+    """Writes the candidate with these topologies in place of its own: one, or one a period."""
+    path, network = Path(output), candidate.network
+    document = {"schema": SCHEMA, "case": _case_reference(candidate.case_file, path.parent)}
+    if candidate.periods:
+        document["periods"] = [
+            {"name": period.name, "weight": period.weight, **_keys(topology, network)}
+            for period, topology in zip(candidate.periods, topologies, strict=True)
+        ]
+        document |= _meta(candidate.topology)
+    else:
+        (topology,) = topologies
+        document |= _keys(topology, network)
+    write_text(path, _layout(document))
+
+
+def _case_reference(case_file: Path, folder: Path) -> str:
+    """A name where the case has one, so that the file works on another machine."""
+    if any(Path(info.path) == case_file for info in list_cases().cases):
+        return case_file.stem
+    try:
+        return Path(os.path.relpath(case_file.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return case_file.resolve().as_posix()
+
+
+def _keys(topology: Topology, network: Network) -> dict[str, Any]:
+    p, q = topology.load_scale
+    loads = {
+        str(network.buses.id[bus]): {k: v for k, v in vars(load).items() if v is not None}
+        for bus, load in topology.loads.items()
+    }
+    keys: dict[str, Any] = {"open": _rows(topology.open)}
+    if topology.switchable is not None:
+        keys["switchable"] = _rows(topology.switchable)
+    if (p, q) != (1, 1):
+        keys["load_scale"] = p if p == q else {"p": p, "q": q}
+    optional = {
+        "close": _rows(topology.close),
+        "loads": loads,
+        "generators_off": _rows(topology.generators_off),
+    }
+    return keys | {key: value for key, value in optional.items() if value} | _meta(topology)
+
+
+def _meta(topology: Topology) -> dict[str, Any]:
+    return {} if topology.meta is None else {"meta": topology.meta}
+
+
+def _rows(positions: Sequence[int]) -> list[int]:
+    return [int(position) + 1 for position in positions]
+
+
+def _layout(document: dict[str, Any]) -> str:
+    """One key a line, and one period a line."""
+    texts = {key: json.dumps(value) for key, value in document.items()}
+    if "periods" in document:
+        periods = ",\n".join(f"    {json.dumps(period)}" for period in document["periods"])
+        texts["periods"] = f"[\n{periods}\n  ]"
+    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in texts.items()) + "\n}\n"
