@@ -1,0 +1,35 @@
+"""Checks whether a DC transmission-switching topology runs in AC.
+
+The names in `__all__` are the public interface. Each is imported on first use, which keeps the
+command line quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from acverify.errors import InputError
+    from acverify.formats.catalog import CaseList, list_cases
+    from acverify.verdict.check import check
+    from acverify.verdict.result import CheckResult, PeriodsResult
+
+__version__ = "0.1.0"
+__all__ = ["CaseList", "CheckResult", "InputError", "PeriodsResult", "check", "list_cases"]
+
+_MODULES = {
+    "errors": ("InputError",),
+    "formats.catalog": ("CaseList", "list_cases"),
+    "verdict.check": ("check",),
+    "verdict.result": ("CheckResult", "PeriodsResult"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"acverify.{module}"), name)
+    raise AttributeError(f"module 'acverify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,64 @@
+"""Adds the relaxations' lower bounds to a result."""
+
+import math
+import time
+from dataclasses import replace
+
+from acverify.deadline import Deadline
+from acverify.model.energised import Energised
+from acverify.verdict.result import Bound, CheckResult, percent_below
+from relaxations.bounds import WEAKER, LowerBound, lower_bound
+
+_SLACK = 1e-6  # relative; a point that is feasible within tolerance may cost this much too little
+_SAME = 1e-6  # relative; two solves of one optimum differ by less
+
+
+def with_bound(
+    result: CheckResult, energised: Energised, name: str, deadline: Deadline
+) -> CheckResult:
+    if result.proof is not None:
+        covered = result.proof.method in ("islands", name, *WEAKER[name])
+        return _adding(
+            result, name, Bound("infeasible" if covered else "skipped", converged=covered)
+        )
+    if energised.network.costs is None:
+        return _adding(result, name, Bound("skipped"))
+    if deadline.passed:
+        return _adding(result, name, Bound("skipped"), cut_short=True)
+    began, found = time.monotonic(), LowerBound(0.0, converged=True)
+    if len(energised.island):
+        solver = result.options.solver
+        found = lower_bound(energised.grid, name, solver=solver, seconds=deadline.remaining)
+    bound, warning = _judged(result, name, found)
+    bound = replace(bound, seconds=time.monotonic() - began)
+    return _adding(result, name, bound, found.timed_out, warning or found.note)
+
+
+def _judged(result: CheckResult, name: str, found: LowerBound) -> tuple[Bound, str]:
+    weaker = [result.bounds[other].value for other in WEAKER[name] if other in result.bounds]
+    value = max([found.value, *(each for each in weaker if each is not None)])
+    converged = found.converged and value - found.value <= _SAME * abs(value)
+    cost = result.ac.cost if result.ac else None
+    if cost is not None and value > cost + _SLACK * max(abs(cost), 1.0):
+        return Bound("failed"), (
+            f"The {name.upper()} bound is left out, as it lies above the AC cost. "
+            "That cost rests on the 1e-6 p.u. by which a limit may be passed."
+        )
+    if value == math.inf:
+        return Bound("infeasible", converged=True), ""
+    if value == -math.inf:
+        return Bound("failed"), found.note or f"The {name.upper()} relaxation gave no bound."
+    value = value if cost is None else min(value, cost)
+    return Bound("bounded", value, percent_below(value, cost), converged), ""
+
+
+def _adding(
+    result: CheckResult, name: str, bound: Bound, cut_short: bool = False, warning: str = ""
+) -> CheckResult:
+    new_warnings = (warning,) if warning and warning not in result.warnings else ()
+    return replace(
+        result,
+        bounds={**result.bounds, name: bound},
+        cut_short=result.cut_short + ((name,) if cut_short else ()),
+        warnings=result.warnings + new_warnings,
+    )

@@ -1,0 +1,92 @@
+"""The options of a check, validated."""
+
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, get_args
+
+from acverify.dc.opf import DcModel
+from acverify.deadline import Deadline
+from acverify.errors import InputError, Problems, nearest
+from acverify.model.energised import RATINGS
+from acverify.model.references import shown
+from relaxations.backends import SOLVERS, require_solver
+from relaxations.backends.solution import SolverUnavailableError
+from relaxations.bounds import FORMULATIONS
+from relaxations.grid import FlowLimit
+
+BOUNDS = tuple(FORMULATIONS)  # cheapest first
+SECONDS_A_PERIOD = 120.0
+
+
+@dataclass(frozen=True)
+class Options:
+    bounds: tuple[str, ...] = BOUNDS
+    solver: str = "clarabel"
+    flow_limit: FlowLimit = "apparent"
+    rating: str = "A"
+    dc_model: DcModel = "matpower"
+
+
+def read_options(
+    bounds: str | Iterable[str] | None,
+    solver: str,
+    flow_limit: str,
+    rating: str,
+    dc_model: str,
+) -> Options:
+    problems, values = Problems(), {}
+    with problems.collecting():
+        values["bounds"] = _bounds(bounds)
+    choices = {
+        "solver": (solver, SOLVERS),
+        "flow_limit": (flow_limit, get_args(FlowLimit)),
+        "rating": (rating, RATINGS),
+        "dc_model": (dc_model, get_args(DcModel)),
+    }
+    for name, (value, allowed) in choices.items():
+        with problems.collecting():
+            values[name] = choice(name, value, allowed)
+    problems.raise_if_any()
+    options = Options(**values)
+    try:
+        require_solver(options.solver)
+    except SolverUnavailableError as error:
+        raise InputError(str(error)) from None
+    return options
+
+
+def choice(option: str, value: object, allowed: Collection[str]) -> Any:
+    """The allowed word that the value is, in upper or lower case."""
+    for word in allowed:
+        if isinstance(value, str) and value.strip().lower() == word.lower():
+            return word
+    hint = nearest(str(value), allowed) or f" Use {', '.join(allowed)}."
+    raise InputError(f"{option.replace('_', ' ')}: {shown(value)} is not known.{hint}")
+
+
+def require_time_limit(time_limit: Any) -> None:
+    is_number = isinstance(time_limit, Real) and not isinstance(time_limit, bool)
+    if time_limit is not None and not (is_number and time_limit > 0):
+        raise InputError(
+            f"time limit: {shown(time_limit)} is not usable. Give seconds above 0, or inf for none."
+        )
+
+
+def deadline_from(start: Deadline, time_limit: float | None, periods: int) -> Deadline:
+    """The end of a command that began at `start`. The default allows for each period."""
+    seconds = SECONDS_A_PERIOD * max(periods, 1) if time_limit is None else time_limit
+    return Deadline(start.end + seconds if seconds < 1e9 else math.inf)
+
+
+def _bounds(bounds: object) -> Any:
+    if bounds is None:
+        return ()
+    names = bounds.split(",") if isinstance(bounds, str) else bounds
+    if not isinstance(names, Iterable):
+        raise InputError(f"bounds: {shown(bounds)} is not a list. Use {', '.join(BOUNDS)} or none.")
+    wanted = {choice("bounds", name, (*BOUNDS, "all", "none")) for name in names}
+    if "none" in wanted and len(wanted) > 1:
+        raise InputError("bounds: none is given beside others. Keep one or the other.")
+    return tuple(name for name in BOUNDS if name in wanted or "all" in wanted)
