@@ -1,0 +1,5 @@
+"""`python -m acverify`."""
+
+from acverify.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,72 @@
+"""Several periods on a terminal: a row each, and weighted totals."""
+
+from collections import Counter
+
+from acverify.phrases import counted, excerpt, named
+from acverify.render.check import cut_short_lines, evidence
+from acverify.render.text import branch_list, money, percent, table
+from acverify.verdict.result import CheckResult, PeriodsResult, percent_below
+
+_MOST_EXPLAINED = 10
+
+
+def lines(result: PeriodsResult, repair_command: str | None) -> list[str]:
+    counts = Counter(period.verdict for period in result.periods)
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    size = counted(len(result.periods), "period")
+    failed = [period for period in result.periods if period.verdict != "feasible"]
+    closing = [f"Period {_name(p)}: {evidence(p)[0]}" for p in failed[:_MOST_EXPLAINED]]
+    if len(failed) > _MOST_EXPLAINED:
+        closing.append(f"For the other {len(failed) - _MOST_EXPLAINED}, use --json.")
+    if failed and result.totals.ac_cost is None:
+        closing.append("A total is left out unless every period has that cost.")
+    closing += cut_short_lines(dict.fromkeys(s for p in result.periods for s in p.cut_short))
+    if repair_command and any(period.open for period in failed):
+        closing.append(f"To search for topologies that run: {repair_command}")
+    headline = f"{result.verdict.upper()}  {result.case}, {size}: {tally}"
+    return [headline, "", *_table(result), *([""] if closing else []), *closing]
+
+
+def warnings(result: CheckResult | PeriodsResult) -> list[str]:
+    """Each warning once, led by its periods unless all have it."""
+    if isinstance(result, CheckResult):
+        return list(result.warnings)
+    holders: dict[str, list[str]] = {}
+    for period in result.periods:
+        for warning in period.warnings:
+            holders.setdefault(warning, []).append(_name(period))
+    return [
+        warning
+        if len(names) == len(result.periods)
+        else f"{named('period', 'periods', names)}: {warning}"
+        for warning, names in holders.items()
+    ]
+
+
+def _table(result: PeriodsResult) -> list[str]:
+    totals = result.totals
+    header = ("Period", "Weight", "Verdict", "AC cost", "Saving", "DC promise", "Best gap", "Open")
+    best = max((value for value in totals.bounds.values() if value is not None), default=None)
+    total = (
+        *("Total", f"{totals.weight:g}", "", money(totals.ac_cost), percent(totals.saving_percent)),
+        *(percent(totals.dc_saving_percent), percent(percent_below(best, totals.ac_cost)), ""),
+    )
+    return table([header, *map(_row, result.periods), total], "<><>>>><")
+
+
+def _row(period: CheckResult) -> tuple[str, ...]:
+    gaps = [bound.gap_percent for bound in period.bounds.values() if bound.gap_percent is not None]
+    return (
+        _name(period),
+        f"{period.weight:g}",
+        period.verdict,
+        money(period.ac.cost if period.ac else None),
+        percent(period.saving_percent),
+        percent(period.dc.saving_percent),
+        percent(min(gaps, default=None)),
+        branch_list(period.open_names, most=3) or "none",
+    )
+
+
+def _name(period: CheckResult) -> str:
+    return excerpt(period.name, 24)

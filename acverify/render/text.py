@@ -1,0 +1,33 @@
+"""Numbers, tables and users' text, made fit for a terminal."""
+
+from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """Control characters are spelt out, so that text from a file cannot drive the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def money(value: float | None) -> str:
+    return "-" if value is None else f"{value:z,.2f}" if abs(value) >= 10 else f"{value:z.4f}"
+
+
+def percent(value: float | None) -> str:
+    return "-" if value is None else f"{value:z.3f}%"
+
+
+def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """Columns as wide as their content. `align` has a < or a > for each."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [row_of(row, align, widths) for row in cells]
+
+
+def row_of(cells: Sequence[str], align: str, widths: Sequence[int]) -> str:
+    columns = zip(cells, align, widths, strict=True)
+    return "  ".join(f"{cell:{side}{width}}" for cell, side, width in columns).rstrip()
+
+
+def branch_list(names: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
