@@ -1,0 +1,185 @@
+"""DC dispatch of many topologies of one grid: one linear program, re-solved from its last basis.
+
+Columns are flows, angles, blocks sold, the heights of the squares, and any overloads. Rows are
+the flow law of each line, the balance of each bus, and tangents. Opening a line fixes its flow
+at zero and frees its flow law.
+"""
+
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+from scipy import sparse
+
+from acverify.dc import highs
+from acverify.dc.grid import DcGrid, LineSet
+from acverify.dc.offers import Tangents
+from acverify.deadline import Deadline
+from relaxations.arrays import Floats, sum_by
+
+_HEIGHT_UNIT = 1e-2  # of a typical price; small, so that the solver's tolerance costs little
+_HEIGHT_ERROR = 3e-7  # in that unit: just above the solver's tolerance
+_TANGENT_ROUNDS = 60
+_LONG_SOLVE = 2000  # buses from which a solve may take long enough to want Ctrl-C
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    """No dispatch of this topology costs less than `floor`. One costs `cost`, if that is finite.
+
+    So an infeasible topology has both infinite, and one that is not settled has floor -inf.
+    `limit_price` is what a unit more flow would save on each line that is at a limit.
+    """
+
+    open: LineSet
+    floor: float
+    cost: float = inf
+    flow: Floats | None = None
+    output: Floats | None = None
+    limit_price: Floats | None = None
+    shift_price: Floats | None = None  # the rise in cost for a radian more of each line's shift
+
+    @property
+    def feasible(self) -> bool:
+        return self.cost < inf
+
+
+class Dispatcher:
+    """With `overloads`, line limits may be broken, and the cost is their total excess."""
+
+    def __init__(self, grid: DcGrid, deadline: Deadline, overloads: bool = False) -> None:
+        self.grid, self._deadline, self._overloads = grid, deadline, overloads
+        offers, count = grid.offers, len(grid.lines)
+        self._curved = offers.curved[:0] if overloads else offers.curved
+        first_block = count + grid.bus_count
+        self._sold = slice(first_block, first_block + len(offers.blocks))
+        self._heights = slice(self._sold.stop, self._sold.stop + len(self._curved))
+        self._scale, self._base = (1.0, 0.0) if overloads else _scale_and_base(grid)
+        self._highs = _program(grid, len(self._curved), overloads)
+        self._changed: tuple[LineSet, LineSet] = ((), ())
+        if len(self._curved):
+            self._add_tangents(offers.first_tangents())
+
+    def solve(self, open: LineSet, below: float = inf) -> Dispatch:
+        """Gives only the floor of a topology that cannot cost less than `below`."""
+        self._set_lines(open, ())
+        return self._refined(open, below)
+
+    def relaxed(self, free: LineSet) -> float:
+        """A floor for every way to open these lines: they keep their limits, but no flow law."""
+        self._set_lines((), free)
+        return self._refined((), inf).floor
+
+    def _set_lines(self, open: LineSet, free: LineSet) -> None:
+        lines, (was_open, was_free) = self.grid.lines, self._changed
+        for line in sorted({*was_open} ^ {*open} | {*was_free} ^ {*free}):
+            low, high, law = lines.low[line], lines.high[line], (lines.shift[line],) * 2
+            if line in open:
+                low, high, law = 0.0, 0.0, (-inf, inf)
+            elif line in free:
+                low, high, law = min(low, 0.0), max(high, 0.0), (-inf, inf)
+            self._highs.changeColBounds(line, low, high)
+            self._highs.changeRowBounds(line, *law)
+            if self._overloads:
+                for column in self._heights.stop + line + np.array([0, len(lines)]):
+                    self._highs.changeColBounds(column, 0.0, 0.0 if line in open else inf)
+        self._changed = open, free
+
+    def _refined(self, open: LineSet, below: float) -> Dispatch:
+        """Adds tangents where the squares are underestimated, until none is."""
+        found = Dispatch(open, -inf)
+        for _ in range(_TANGENT_ROUNDS):
+            floor = self._run()
+            if floor == -inf:
+                break
+            if floor >= below:
+                return Dispatch(open, floor)
+            solution = self._highs.getSolution()
+            values = np.array(solution.col_value)
+            found = Dispatch(open, floor, output=self.grid.offers.output(values[self._sold]))
+            if not self._cut_off(values):
+                return self._priced(found, values, solution)
+        return found
+
+    def _run(self) -> float:
+        run = highs.run_interruptibly if self.grid.bus_count >= _LONG_SOLVE else highs.run
+        for _ in range(2):
+            if self._deadline.passed:
+                break
+            status = run(self._highs, self._deadline)
+            if status == highs.Status.kOptimal:
+                return self._highs.getObjectiveValue() * self._scale + self._base
+            if status in highs.INFEASIBLE:
+                return inf
+            self._highs.clearSolver()  # the last basis can be singular for this topology
+        return -inf
+
+    def _cut_off(self, values: Floats) -> bool:
+        if not len(self._curved):
+            return False
+        offers = self.grid.offers
+        output = offers.output(values[self._sold])[self._curved]
+        squares = offers.curvature[self._curved] * output**2 / (_HEIGHT_UNIT * self._scale)
+        under = squares - values[self._heights] > _HEIGHT_ERROR
+        if under.any():
+            self._add_tangents(Tangents(self._curved[under], output[under]))
+        return bool(under.any())
+
+    def _add_tangents(self, tangents: Tangents) -> None:
+        offers, count = self.grid.offers, len(tangents)
+        at_minimum, slope = np.array(offers.tangent_lines(tangents)) / (_HEIGHT_UNIT * self._scale)
+        sold = _membership(offers.blocks.unit, len(offers.low))[tangents.unit]
+        height = _membership(np.searchsorted(self._curved, tangents.unit), len(self._curved)).T
+        before = sparse.csr_array((count, self._sold.start))
+        rows = sparse.hstack([before, -sparse.diags_array(slope) @ sold, height])
+        highs.add_rows(self._highs, rows, (at_minimum, np.full(count, inf)))
+
+    def _priced(self, found: Dispatch, values: Floats, solution: highs.Highs) -> Dispatch:
+        count, costs = len(self.grid.lines), self.grid.offers.costs
+        assert found.output is not None
+        flow = values[:count]
+        if self._overloads:
+            over, under = values[self._heights.stop :].reshape(2, count)
+            flow = flow + over - under
+        return replace(
+            found,
+            cost=found.floor if self._overloads else costs.total(found.output),
+            flow=flow,
+            limit_price=-np.array(solution.col_dual[:count]) * self._scale,
+            shift_price=np.array(solution.row_dual[:count]) * self._scale,
+        )
+
+
+def _scale_and_base(grid: DcGrid) -> tuple[float, float]:
+    return grid.offers.price_scale, float(grid.offers.base.sum())
+
+
+def _membership(group: np.ndarray, size: int) -> sparse.csr_array:
+    """A row a group, with 1 in the column of each member."""
+    members = np.arange(len(group))
+    return sparse.csr_array((np.ones(len(group)), (group, members)), shape=(size, len(group)))
+
+
+def _program(grid: DcGrid, heights: int, overloads: bool) -> highs.Highs:
+    lines, offers, buses = grid.lines, grid.offers, grid.bus_count
+    incidence = lines.incidence(buses)
+    leaving = incidence.T @ sparse.diags_array(lines.conducts.astype(float))
+    flow = sparse.vstack([-sparse.diags_array(lines.reactance), -leaving])
+    angle = sparse.vstack([incidence, sparse.csr_array((buses, buses))])
+    sold = _membership(len(lines) + offers.bus[offers.blocks.unit], len(lines) + buses)
+    reach = np.full(buses, inf)
+    reach[grid.energised.references] = 0.0
+    columns = [  # matrix, cost, lower and upper limit
+        (flow, 0.0, lines.low, lines.high),
+        (angle, 0.0, -reach, reach),
+        (sold, offers.blocks.price / offers.price_scale * (not overloads), 0.0, offers.blocks.size),
+        (sparse.csr_array((flow.shape[0], heights)), _HEIGHT_UNIT, 0.0, inf),
+        *([(flow, 1.0, 0.0, inf), (-flow, 1.0, 0.0, inf)] if overloads else []),
+    ]
+    cost, low, high = (
+        np.concatenate([np.broadcast_to(column[part], column[0].shape[1]) for column in columns])
+        for part in (1, 2, 3)
+    )
+    right = np.append(lines.shift, grid.demand - sum_by(offers.bus, offers.low, buses))
+    matrix = sparse.hstack([column[0] for column in columns])
+    return highs.load(cost, (low, high), matrix, (right, right))

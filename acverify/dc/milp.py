@@ -1,0 +1,153 @@
+"""DC-OTS as a mixed-integer linear program in Pyomo. Costs are in units of a typical price."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from scipy import sparse
+
+from acverify.dc.big_m import BigM
+from acverify.dc.grid import DcGrid, LineSet
+from acverify.dc.offers import Tangents
+from relaxations.arrays import Floats, Ints
+
+Model = Any  # a Pyomo ConcreteModel
+
+
+def build_model(
+    grid: DcGrid, switchable: LineSet, max_open: int, limits: BigM, allow_islands: bool
+) -> Model:
+    model = pyo.ConcreteModel()
+    model.open = pyo.Var(switchable, domain=pyo.Binary)
+    model.cuts = pyo.ConstraintList()
+    _add_lines(model, grid, limits)
+    _add_switches(model, grid, limits)
+    _add_liveness(model, grid, allow_islands)
+    _add_units(model, grid)
+    _add_balance(model, grid)
+    _add_cost(model, grid)
+    if max_open < len(switchable):
+        model.max_open = pyo.Constraint(expr=sum(model.open.values()) <= max_open)
+    return model
+
+
+def add_tangents(model: Model, grid: DcGrid, tangents: Tangents) -> None:
+    """height >= the tangent of curvature * output^2"""
+    at_minimum, slope = np.array(grid.offers.tangent_lines(tangents)) / grid.offers.price_scale
+    for unit, first, rise in zip(tangents.unit.tolist(), at_minimum, slope, strict=True):
+        live = _live(model, grid.offers.bus[unit])
+        model.cuts.add(model.height[unit] >= first * live + rise * model.above_minimum[unit])
+
+
+def exclude(model: Model, open: LineSet) -> None:
+    """At least one switch differs from this topology."""
+    model.cuts.add(sum(1 - z if line in open else z for line, z in model.open.items()) >= 1)
+
+
+def keep_one_closed(model: Model, lines: LineSet) -> None:
+    model.cuts.add(sum(model.open[line] for line in lines) <= len(lines) - 1)
+
+
+def _add_lines(model: Model, grid: DcGrid, limits: BigM) -> None:
+    """va[from] - va[to] - reactance * flow - shift = slip, which is 0 on a closed line"""
+    lines = grid.lines
+    low, high = lines.low.copy(), lines.high.copy()
+    switchable = list(model.open)
+    low[switchable] = np.minimum(limits.low[switchable], 0)
+    high[switchable] = np.maximum(limits.high[switchable], 0)
+    model.flow = _variables(low, high)
+    reach = np.full(grid.bus_count, np.inf)
+    reach[grid.energised.references] = 0.0
+    model.va = _variables(-reach, reach)
+    model.slip = pyo.Var(switchable)
+
+    def flow_law(model: Model, line: int) -> Any:
+        angle = model.va[lines.from_bus[line]] - model.va[lines.to_bus[line]]
+        slip = model.slip[line] if line in model.slip else 0.0
+        return angle - float(lines.reactance[line]) * model.flow[line] - slip == lines.shift[line]
+
+    model.flow_law = pyo.Constraint(range(len(lines)), rule=flow_law)
+
+
+def _add_switches(model: Model, grid: DcGrid, limits: BigM) -> None:
+    """low (1 - open) <= flow <= high (1 - open), and |slip| <= M open"""
+    model.switches = pyo.ConstraintList()
+    for (line, open), most in zip(model.open.items(), limits.slip.tolist(), strict=True):
+        model.switches.add(model.flow[line] >= float(limits.low[line]) * (1 - open))
+        model.switches.add(model.flow[line] <= float(limits.high[line]) * (1 - open))
+        model.switches.add(model.slip[line] >= -most * open)
+        model.switches.add(model.slip[line] <= most * open)
+
+
+def _add_liveness(model: Model, grid: DcGrid, allow_islands: bool) -> None:
+    """|live[from] - live[to]| <= open, with live = 1 at every bus that needs power"""
+    spare = grid.spare_buses() & allow_islands
+    model.live = pyo.Var(np.flatnonzero(spare).tolist(), domain=pyo.Binary)
+    model.liveness = pyo.ConstraintList()
+    lines = grid.lines
+    for line in np.flatnonzero(spare[lines.from_bus] | spare[lines.to_bus]).tolist():
+        step = _live(model, lines.from_bus[line]) - _live(model, lines.to_bus[line])
+        open = model.open[line] if line in model.open else 0.0
+        model.liveness.add(step <= open)
+        model.liveness.add(-step <= open)
+
+
+def _add_units(model: Model, grid: DcGrid) -> None:
+    """output = minimum * live + the blocks sold, and a dead bus sells none"""
+    offers, blocks = grid.offers, grid.offers.blocks
+    model.sold = _variables(np.zeros(len(blocks)), blocks.size)
+    of_unit = _groups(blocks.unit, len(offers.low))
+    model.above_minimum = pyo.Expression(
+        range(len(of_unit)), rule=lambda model, unit: sum(model.sold[b] for b in of_unit[unit])
+    )
+    for block in np.flatnonzero(np.isin(offers.bus[blocks.unit], list(model.live))).tolist():
+        live = model.live[offers.bus[blocks.unit[block]]]
+        model.liveness.add(model.sold[block] <= float(blocks.size[block]) * live)
+
+
+def _add_balance(model: Model, grid: DcGrid) -> None:
+    """output - flows leaving = demand * live"""
+    offers, lines = grid.offers, grid.lines
+    leaving = sparse.csr_array(lines.incidence(grid.bus_count).T * lines.conducts)
+    units = _groups(offers.bus, grid.bus_count)
+
+    def balance(model: Model, bus: int) -> Any:
+        row = slice(*leaving.indptr[bus : bus + 2])
+        flows = _dot(leaving.data[row], (model.flow[line] for line in leaving.indices[row]))
+        sold = sum(model.above_minimum[unit] for unit in units[bus])
+        rest = float(grid.demand[bus] - offers.low[units[bus]].sum())
+        return sold - flows + model.nothing == rest * _live(model, bus)
+
+    model.nothing = pyo.Var(bounds=(0, 0))  # Pyomo takes no constraint without a variable
+    model.balance = pyo.Constraint(range(grid.bus_count), rule=balance)
+
+
+def _add_cost(model: Model, grid: DcGrid) -> None:
+    """base * live + price * sold + height"""
+    offers = grid.offers
+    model.height = pyo.Var(offers.curved.tolist(), domain=pyo.NonNegativeReals)
+    base = _dot(offers.base / offers.price_scale, (_live(model, bus) for bus in offers.bus))
+    sold = _dot(offers.blocks.price / offers.price_scale, model.sold.values())
+    model.cost = pyo.Objective(expr=base + sold + sum(model.height.values()) + model.nothing)
+    add_tangents(model, grid, offers.first_tangents())
+
+
+def _live(model: Model, bus: int) -> Any:
+    return model.live[bus] if bus in model.live else 1.0
+
+
+def _variables(low: Floats, high: Floats) -> Any:
+    bounds = list(zip(low.tolist(), high.tolist(), strict=True))
+    return pyo.Var(range(len(bounds)), bounds=lambda _, index: bounds[index])
+
+
+def _dot(weights: Floats, terms: Iterable[Any]) -> Any:
+    return pyo.quicksum(w * term for w, term in zip(weights.tolist(), terms, strict=True))
+
+
+def _groups(group: Ints, size: int) -> list[list[int]]:
+    members: list[list[int]] = [[] for _ in range(size)]
+    for member, index in enumerate(group.tolist()):
+        members[index].append(member)
+    return members

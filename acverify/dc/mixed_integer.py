@@ -1,0 +1,102 @@
+"""Solves the mixed-integer model, checks its answer, and tightens it until the gap holds."""
+
+from math import inf
+
+import numpy as np
+
+from acverify.dc import milp
+from acverify.dc.big_m import ASSUMED_ANGLE, BigM, big_m
+from acverify.dc.graph import components
+from acverify.dc.greedy import rejoined
+from acverify.dc.grid import DcGrid, LineSet
+from acverify.dc.incumbent import Incumbent
+from acverify.dc.offers import Tangents
+from acverify.dc.solvers import solve_model
+from acverify.dc.topologies import Topologies
+from acverify.deadline import Deadline
+from acverify.phrases import named
+
+
+def search_milp(state: Incumbent, deadline: Deadline) -> None:
+    """Tangents, integer tolerances and split grids make the model a relaxation of the problem.
+
+    So its bound holds, and its topology is dispatched afresh. If that leaves the gap open, the
+    topology is set aside with its own floor, and the model is solved again.
+    """
+    space, grid, options = state.space, state.space.grid, state.space.options
+    limits = big_m(grid, space.switchable, space.max_open, deadline.share(0.25))
+    model = milp.build_model(grid, space.switchable, space.max_open, limits, options.allow_islands)
+    _touch_costs(model, space, state.best.open)
+    state.notes += _assumptions(grid, limits)
+    aside: dict[LineSet, float] = {}
+    while not state.settled and not deadline.passed:
+        _set_start(model, state, aside)
+        outcome = solve_model(model, options.solver, _solver_gap(state), deadline)
+        open = _topology(model) if outcome.loaded else None
+        floor = inf if open is None else _check(state, model, open)
+        state.raise_bound(min([outcome.bound * grid.offers.price_scale, *aside.values()]))
+        if outcome.ending == "failed":
+            state.notes.append(f"The solver {options.solver} stopped without an answer.")
+        stuck = open in aside or min(floor, *aside.values(), inf) < state.target
+        if outcome.ending != "finished" or outcome.bound == -inf or open is None or stuck:
+            return
+        aside[open] = floor
+        milp.exclude(model, open)
+
+
+def _solver_gap(state: Incumbent) -> float:
+    """Less than the user's, to leave room for the error of the tangents."""
+    best, gap = state.best, state.space.options.gap
+    if best.feasible and best.cost:
+        gap = min(gap, (best.floor - state.target) / abs(best.cost))
+    return gap * (0.5 if len(state.space.grid.offers.curved) else 0.95)
+
+
+def _set_start(model: milp.Model, state: Incumbent, aside: dict[LineSet, float]) -> None:
+    usable = state.best.feasible and state.best.open not in aside
+    for line, switch in model.open.items():
+        switch.set_value(int(line in state.best.open) if usable else None)
+
+
+def _topology(model: milp.Model) -> LineSet:
+    return tuple(line for line, switch in model.open.items() if (switch.value or 0) > 0.5)
+
+
+def _check(state: Incumbent, model: milp.Model, open: LineSet) -> float:
+    """Dispatches the model's topology, cuts off what the model got wrong, and gives its floor."""
+    space = state.space
+    whole = rejoined(space, open)
+    state.offer(whole)
+    _touch_costs(model, space, whole)
+    if whole != open and not space.options.allow_islands:
+        for boundary in _boundaries(space.grid, open):
+            milp.keep_one_closed(model, boundary)
+    return state.offer(open)
+
+
+def _touch_costs(model: milp.Model, space: Topologies, open: LineSet) -> None:
+    """With tangents at a topology's dispatch, the model has that topology's cost exactly."""
+    curved = space.grid.offers.curved
+    output = space.priced(space.dispatch(open)).output if len(curved) else None
+    if output is not None:
+        milp.add_tangents(model, space.grid, Tangents(curved, output[curved]))
+
+
+def _boundaries(grid: DcGrid, open: LineSet) -> list[LineSet]:
+    """The lines out of each island that the open ones make."""
+    label = components(grid, ~np.isin(np.arange(len(grid.lines)), open))
+    first, second = label[grid.lines.from_bus], label[grid.lines.to_bus]
+    islands = np.union1d(first[first != second], second[first != second])
+    return [tuple(np.flatnonzero((first == i) != (second == i)).tolist()) for i in islands]
+
+
+def _assumptions(grid: DcGrid, limits: BigM) -> list[str]:
+    rows = grid.energised.branch_rows[limits.assumed]
+    if not len(rows):
+        return []
+    names = named("branch", "branches", map(grid.energised.network.branch_name, rows))
+    return [
+        f"The lower bound assumes an angle of at most {np.degrees(ASSUMED_ANGLE):.0f} degrees "
+        f"across {names}: with no positive reactance and no limit, the network implies none. "
+        "Give a rating or an angle limit to remove the assumption."
+    ]

@@ -1,0 +1,122 @@
+"""DC optimal transmission switching: the cheapest topology, and a bound on all the others.
+
+A greedy search gives a start. Three ways to close the gap follow, the cheapest first: a relaxation
+with no flow law on the switchable lines, trying every topology, and the mixed-integer model.
+"""
+
+from collections.abc import Iterable
+from itertools import combinations
+from math import comb, inf, isfinite
+
+from acverify.dc.dispatch import Dispatch
+from acverify.dc.greedy import rejoined, starting_topology, without_idle_lines
+from acverify.dc.grid import DcGrid, LineSet, dc_grid
+from acverify.dc.incumbent import Incumbent
+from acverify.dc.options import OtsOptions, OtsSolution, OtsStatus
+from acverify.dc.solvers import require_solver
+from acverify.dc.topologies import Topologies
+from acverify.deadline import Deadline
+from acverify.model.energised import energise
+from acverify.model.network import Network
+
+__all__ = ["OtsOptions", "OtsSolution", "solve_ots"]
+
+FEW_TOPOLOGIES = 300  # which are dispatched sooner than a mixed-integer solver starts up
+_SEARCH_SHARE = 0.95  # of the time; the rest is for closing the lines that save nothing
+
+
+def solve_ots(
+    network: Network,
+    switchable: Iterable[int],
+    options: OtsOptions,
+    deadline: Deadline,
+    start: Iterable[int] = (),
+) -> OtsSolution:
+    """`switchable` and `start` are rows of the network from 0. Those not energised stay as is."""
+    require_solver(options.solver)
+    grid = dc_grid(energise(network, rating=options.rating), options.dc_model)
+    if not grid.bus_count:
+        return OtsSolution("optimal", (), 0.0, 0.0, 0.0)
+    space = Topologies(grid, _lines(grid, switchable), options, deadline)
+    search = deadline.share(_SEARCH_SHARE)
+    first = tuple(line for line in _lines(grid, start) if line in space.switchable)
+    first = first if options.allow_islands else rejoined(space, first)
+    state = Incumbent(space, starting_topology(space, first[: space.max_open], search.share(0.7)))
+    _close_gap(state, search)
+    if state.best.feasible:
+        state.best = without_idle_lines(space, state.best)
+    return _solution(state, search.passed)
+
+
+def _lines(grid: DcGrid, rows: Iterable[int]) -> LineSet:
+    return tuple(grid.lines_at(tuple(rows)).tolist())
+
+
+def _close_gap(state: Incumbent, deadline: Deadline) -> None:
+    space = state.space
+    if not (space.options.allow_islands and space.grid.spare_buses().any()):
+        state.raise_bound(space.dispatcher.relaxed(space.switchable if space.max_open else ()))
+    if state.settled or deadline.passed:
+        return
+    if space.max_open <= 1 or _count(space) <= FEW_TOPOLOGIES:
+        _try_all(state, deadline)
+    else:
+        from acverify.dc.mixed_integer import search_milp  # Pyomo is slow to import
+
+        search_milp(state, deadline)
+
+
+def _count(space: Topologies) -> int:
+    return sum(comb(len(space.switchable), size) for size in range(min(space.max_open, 20) + 1))
+
+
+def _try_all(state: Incumbent, deadline: Deadline) -> None:
+    least = inf
+    for size in range(state.space.max_open + 1):
+        for open in combinations(state.space.switchable, size):
+            if deadline.passed:
+                return
+            least = min(least, state.offer(open))
+    state.raise_bound(least)
+
+
+def _solution(state: Incumbent, timed_out: bool) -> OtsSolution:
+    best, grid = state.best, state.space.grid
+    status = _status(state, timed_out)
+    return OtsSolution(
+        status,
+        grid.rows_of(best.open) if best.feasible else (),
+        _finite(best.cost),
+        _finite(min(state.bound, best.cost)),
+        _finite(state.space.dispatch(()).cost),
+        (*state.notes, *_cost_notes(grid, best, status)),
+    )
+
+
+def _status(state: Incumbent, timed_out: bool) -> OtsStatus:
+    if state.within_gap:
+        return "optimal"
+    if state.bound == inf:
+        return "infeasible"
+    if timed_out:
+        return "time_limit"
+    return "feasible" if state.best.feasible else "unknown"
+
+
+def _cost_notes(grid: DcGrid, best: Dispatch, status: OtsStatus) -> list[str]:
+    notes = []
+    if grid.offers.assumed_range:
+        notes.append(
+            "Some units can trade without limit, so each is held to what its bus can carry in AC. "
+            "Give finite Pmin and Pmax to remove the assumption."
+        )
+    if status == "feasible" and best.cost - best.floor > 1e-6 * abs(best.cost):
+        notes.append(
+            "A cost curve is not convex. The dispatch and the lower bound use its convex "
+            "envelope, and the cost is the true one, so the gap cannot close."
+        )
+    return notes
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if isfinite(value) else None

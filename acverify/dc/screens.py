@@ -1,0 +1,85 @@
+"""Screens: rules that pick the few lines which DC-OTS may open (Barrows, chapter 3)."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from acverify.dc.dispatch import Dispatch, Dispatcher
+from acverify.dc.factors import OutageFactors
+from acverify.dc.graph import Loops, betweenness
+from acverify.dc.grid import DcGrid, dc_grid
+from acverify.dc.options import OtsOptions
+from acverify.deadline import Deadline
+from acverify.errors import InputError, nearest
+from acverify.model.energised import energise
+from acverify.model.network import Network
+from acverify.phrases import excerpt, listed
+from relaxations.arrays import Floats, Ints
+
+SCREENS = ("delta-abc", "capacity", "reactance", "centrality", "random")
+DEFAULT_SIZE = 20
+_MOST_SOURCES = 3000  # of shortest paths; a larger grid's centrality is taken from a sample
+_NO_RELIEF = 1e-9  # of the largest relief or of a typical price
+
+
+def screen(
+    network: Network,
+    name: str,
+    size: int | None,
+    seed: int,
+    options: OtsOptions,
+    deadline: Deadline,
+    among: Iterable[int] | None = None,
+) -> tuple[int, ...]:
+    """The best rows from 0, best first; ties go to the earlier row. `among` limits the choice.
+
+    A line whose opening would split the grid is left out, unless islands are allowed. Delta-ABC
+    also leaves out every line that relieves nothing, and is empty if no dispatch was found.
+    """
+    if name not in SCREENS:
+        raise InputError(
+            f'--screen: "{excerpt(name)}" is no screen.{nearest(name, SCREENS)} '
+            f"There are {listed(SCREENS)}."
+        )
+    grid = dc_grid(energise(network, rating=options.rating), options.dc_model)
+    lines = np.arange(len(grid.lines)) if among is None else grid.lines_at(tuple(among))
+    if len(lines) and not options.allow_islands:
+        lines = np.array(Loops(grid).on_a_loop(lines.tolist()), dtype=int)
+    if not len(lines):
+        return ()
+    score = _scores(grid, lines, name, seed, deadline)
+    order = np.argsort(-score.astype(np.float32), kind="stable")  # so rounding breaks no tie
+    kept = order[score[order] > -np.inf][: DEFAULT_SIZE if size is None else size]
+    return grid.rows_of(lines[kept])
+
+
+def delta_abc(grid: DcGrid, found: Dispatch, lines: Ints) -> Floats:
+    """-flow[k] * sum over e of LODF[e, k] * limit_price[e]: the worth of the capacity freed."""
+    if found.flow is None or found.limit_price is None:
+        return np.zeros(len(lines))
+    return -found.flow[lines] * OutageFactors(grid).weighted(found.limit_price, lines)
+
+
+def _scores(grid: DcGrid, lines: Ints, name: str, seed: int, deadline: Deadline) -> Floats:
+    branches = grid.energised.grid.branches
+    match name:
+        case "delta-abc":
+            return _relief(grid, lines, deadline)
+        case "capacity":
+            return branches.rating[lines]
+        case "reactance":
+            return -np.abs(branches.x[lines])
+        case "centrality":
+            sources = np.random.default_rng(seed).permutation(grid.bus_count)[:_MOST_SOURCES]
+            return betweenness(grid, np.sort(sources))[lines]
+        case _:
+            return np.random.default_rng(seed).random(len(grid.lines))[lines]
+
+
+def _relief(grid: DcGrid, lines: Ints, deadline: Deadline) -> Floats:
+    """A grid with no dispatch has no prices; those of its least overload take their place."""
+    found, scale = Dispatcher(grid, deadline).solve(()), grid.offers.price_scale
+    if not found.feasible:
+        found, scale = Dispatcher(grid, deadline, overloads=True).solve(()), 1.0
+    relief = delta_abc(grid, found, lines)
+    return np.where(relief > _NO_RELIEF * max(scale, relief.max()), relief, -np.inf)
