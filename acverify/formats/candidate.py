@@ -10,13 +10,15 @@ from acverify.errors import InputError, Problems
 from acverify.formats.catalog import find_case
 from acverify.formats.json_file import read_json
 from acverify.formats.matpower import read_case
+from acverify.formats.reading import Reading, validated
 from acverify.formats.topology_json import parse_topology
 from acverify.model.network import Network
 from acverify.model.references import shown
 from acverify.model.topology import Period, Topology
 
 FilePath = str | os.PathLike[str]
-TopologySource = FilePath | Mapping[str, Any]
+CaseSource = FilePath | Mapping[str, Any]  # a pandapower net is a mapping
+TopologySource = FilePath | Mapping[str, Any] | Iterable[Any]
 BranchList = str | Iterable[int | str]
 
 
@@ -29,15 +31,19 @@ class Candidate:
     periods: tuple[Period, ...]
     case_file: Path
     keys: frozenset[str]
+    read_as: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def read_candidate(
     source: TopologySource | None,
-    case: FilePath | None = None,
+    case: CaseSource | None = None,
     open: BranchList | None = None,
     close: BranchList | None = None,
     switchable: BranchList | None = None,
+    reading: Reading = Reading(),  # noqa: B008 (it is frozen)
 ) -> Candidate:
+    reading = validated(reading)
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     document = _document(source, path)
     problems, network = Problems(), None
