@@ -1,7 +1,9 @@
 """Runs IPOPT from one start, and checks where it ends."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from types import SimpleNamespace
 
 import cyipopt
@@ -12,7 +14,7 @@ from acverify.ac.problem import OpfProblem
 from acverify.ac.residual import Residual, residual
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
-from relaxations.arrays import Floats
+from relaxations.arrays import Complexes
 
 _CALLBACKS = (
     "objective",
@@ -38,6 +40,7 @@ _OPTIONS: dict[str, str | int | float] = {
     "mu_strategy": "adaptive",
 }
 _SOLVED, _ACCEPTABLE, _STOPPED_BY_CALLBACK = 0, 1, 5
+_DIVERGING = 1e8  # multipliers grow without end where the constraints cannot be met
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,39 +50,51 @@ class AcSolution:
     point: OperatingPoint
     residual: Residual
     cost: float
-    prices: Floats  # of real power at each bus, per p.u.
-    converged: bool
-    timed_out: bool
-    seconds: float
+    prices: Complexes  # of real and reactive power at each bus, per p.u.
+    converged: bool = False
+    timed_out: bool = False
+    seconds: float = 0.0
 
 
-def solve_opf(energised: Energised, start: OperatingPoint, deadline: Deadline) -> AcSolution:
-    began, grid = time.monotonic(), energised.grid
-    if len(grid.buses):
-        point, prices, status = _run_ipopt(OpfProblem(energised), start, deadline)
-    else:
-        point, prices, status = start, np.zeros(0), _SOLVED
-    checked = residual(grid, point)
-    return AcSolution(
-        point,
-        checked,
-        cost=grid.costs.total(point.dispatch) if checked.feasible else np.inf,
+def solve_opf(
+    energised: Energised, start: OperatingPoint, deadline: Deadline, *, patient: bool = True
+) -> AcSolution:
+    """Unless `patient`, gives up at the first sign that there is no solution near the start."""
+    began = time.monotonic()
+    if not len(energised.island):
+        return replace(assessed(energised, start), converged=True)
+    watch = partial(_should_go_on, deadline, patient)
+    point, prices, status = _run_ipopt(OpfProblem(energised), start, watch)
+    return replace(
+        assessed(energised, point),
         prices=prices,
         converged=status in (_SOLVED, _ACCEPTABLE),
-        timed_out=status == _STOPPED_BY_CALLBACK,
+        timed_out=status == _STOPPED_BY_CALLBACK and deadline.passed,
         seconds=time.monotonic() - began,
     )
 
 
+def assessed(energised: Energised, point: OperatingPoint) -> AcSolution:
+    """Any point as a solution, with no claim that it is optimal."""
+    checked = residual(energised.grid, point)
+    cost = energised.grid.costs.total(point.dispatch) if checked.feasible else np.inf
+    return AcSolution(point, checked, cost, np.zeros(len(point.vm), complex))
+
+
+def _should_go_on(deadline: Deadline, patient: bool, *state: float) -> bool:
+    restoring, _, _, _, dual_infeasibility, *_ = state
+    return not deadline.passed and (patient or not (restoring or dual_infeasibility > _DIVERGING))
+
+
 @np.errstate(all="ignore")  # IPOPT shortens a step that overflows
 def _run_ipopt(
-    problem: OpfProblem, start: OperatingPoint, deadline: Deadline
-) -> tuple[OperatingPoint, Floats, int]:
+    problem: OpfProblem, start: OperatingPoint, watch: Callable[..., bool]
+) -> tuple[OperatingPoint, Complexes, int]:
     callbacks = {name: getattr(problem, name) for name in _CALLBACKS}
     ipopt = cyipopt.Problem(
         n=problem.size,
         m=len(problem.row_lower),
-        problem_obj=SimpleNamespace(**callbacks, intermediate=lambda *_: not deadline.passed),
+        problem_obj=SimpleNamespace(**callbacks, intermediate=watch),
         lb=problem.lower,
         ub=problem.upper,
         cl=problem.row_lower,
@@ -88,4 +103,5 @@ def _run_ipopt(
     for name, value in _OPTIONS.items():
         ipopt.add_option(name, value)
     x, info = ipopt.solve(problem.pack(start))
-    return problem.unpack(x), problem.price * info["mult_g"][: len(start.vm)], info["status"]
+    real, reactive = problem.price * info["mult_g"][: 2 * len(start.vm)].reshape(2, -1)
+    return problem.unpack(x), real + 1j * reactive, info["status"]

@@ -1,5 +1,6 @@
 """A check's result, on a terminal."""
 
+import math
 from collections.abc import Iterable
 
 from acverify.phrases import amount, counted, listed
@@ -60,13 +61,12 @@ def cut_short_lines(stages: Iterable[str]) -> list[str]:
 
 
 def _attempts(result: CheckResult) -> list[str]:
-    searches = [each for each in result.attempts if each.method == "ipopt"]
-    proofs = [each.method.upper() for each in result.attempts if each.method != "ipopt"]
+    searches = [each for each in result.attempts if each.method == "ac-mismatch"]
+    proofs = [each.method.upper() for each in result.attempts if each.start is None]
     lines = ["No operating point was found, and no proof that there is none."]
-    if searches:
-        closest = min(each.mismatch_pu for each in searches)
+    if (closest := min((each.mismatch_pu for each in searches), default=math.inf)) < math.inf:
         tried = counted(len(searches), "start")
-        lines.append(f"IPOPT, from {tried}, came no closer than a violation of {closest:.2g} p.u.")
+        lines.append(f"IPOPT, from {tried}, came no closer than a mismatch of {closest:.2g} p.u.")
     if proofs:
         lines.append(f"Tried for a proof: {listed(proofs)}.")
     return lines

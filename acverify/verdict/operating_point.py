@@ -13,7 +13,7 @@ def ac_result(energised: Energised, solution: AcSolution) -> AcResult:
     base, point, flows = energised.network.base_mva, solution.point, solution.residual
     priced = energised.network.costs is not None
     rating = energised.grid.branches.rating
-    prices = np.where(priced and solution.converged, solution.prices / base, None)  # type: ignore[call-overload]
+    prices = np.where(priced and solution.converged, solution.prices.real / base, None)  # type: ignore[call-overload]
     loading = np.where(np.isfinite(rating), 100 * flows.loading / rating, None)  # type: ignore[call-overload]
     ends = flows.power_from * base, flows.power_to * base
     return AcResult(

@@ -125,7 +125,8 @@ class Cause:
 class Attempt:
     """A step towards the verdict: IPOPT from a start, or a relaxation's least mismatch.
 
-    `mismatch_pu` is the worst violation where IPOPT ended, or the relaxation's checked bound.
+    `mismatch_pu` is the worst violation where an "ac-opf" ended, the total mismatch that an
+    "ac-mismatch" reached, or a relaxation's checked bound on that total.
     """
 
     method: str
