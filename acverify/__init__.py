@@ -10,15 +10,28 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from acverify.errors import InputError
     from acverify.formats.catalog import CaseList, list_cases
+    from acverify.studies.repair import repair
+    from acverify.studies.repair_result import RepairResult
     from acverify.verdict.check import check
     from acverify.verdict.result import CheckResult, PeriodsResult
 
 __version__ = "0.1.0"
-__all__ = ["CaseList", "CheckResult", "InputError", "PeriodsResult", "check", "list_cases"]
+__all__ = [
+    "CaseList",
+    "CheckResult",
+    "InputError",
+    "PeriodsResult",
+    "RepairResult",
+    "check",
+    "list_cases",
+    "repair",
+]
 
 _MODULES = {
     "errors": ("InputError",),
     "formats.catalog": ("CaseList", "list_cases"),
+    "studies.repair": ("repair",),
+    "studies.repair_result": ("RepairResult",),
     "verdict.check": ("check",),
     "verdict.result": ("CheckResult", "PeriodsResult"),
 }

@@ -14,7 +14,7 @@ from acverify.ac.problem import OpfProblem
 from acverify.ac.residual import Residual, residual
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
-from relaxations.arrays import Complexes
+from relaxations.arrays import Complexes, Floats
 
 _CALLBACKS = (
     "objective",
@@ -22,7 +22,6 @@ _CALLBACKS = (
     "constraints",
     "jacobian",
     "jacobianstructure",
-    "hessian",
     "hessianstructure",
 )
 _OPTIONS: dict[str, str | int | float] = {
@@ -90,11 +89,21 @@ def _should_go_on(deadline: Deadline, patient: bool, *state: float) -> bool:
 def _run_ipopt(
     problem: OpfProblem, start: OperatingPoint, watch: Callable[..., bool]
 ) -> tuple[OperatingPoint, Complexes, int]:
+    raised: list[BaseException] = []
+
+    def hessian(x: Floats, multipliers: Floats, objective_factor: float) -> Floats:
+        try:
+            return problem.hessian(x, multipliers, objective_factor)
+        except BaseException as error:  # cyipopt loses what this one callback raises, even Ctrl-C
+            raised.append(error)
+            raise
+
     callbacks = {name: getattr(problem, name) for name in _CALLBACKS}
+    callbacks |= {"hessian": hessian, "intermediate": lambda *state: not raised and watch(*state)}
     ipopt = cyipopt.Problem(
         n=problem.size,
         m=len(problem.row_lower),
-        problem_obj=SimpleNamespace(**callbacks, intermediate=watch),
+        problem_obj=SimpleNamespace(**callbacks),
         lb=problem.lower,
         ub=problem.upper,
         cl=problem.row_lower,
@@ -103,5 +112,7 @@ def _run_ipopt(
     for name, value in _OPTIONS.items():
         ipopt.add_option(name, value)
     x, info = ipopt.solve(problem.pack(start))
+    if raised:
+        raise raised[0]
     real, reactive = problem.price * info["mult_g"][: 2 * len(start.vm)].reshape(2, -1)
     return problem.unpack(x), real + 1j * reactive, info["status"]

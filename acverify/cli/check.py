@@ -7,15 +7,17 @@ from typing import Any
 import acverify
 from acverify.cli.common import EXIT_CODES, add_command, keywords, print_json
 from acverify.cli.console import Console, warn
+from acverify.cli.reading import READING_FLAGS, add_reading_options
 
 MODEL_OPTIONS = ("--flow-limit", "--rating", "--dc-model")
 INPUT_OPTIONS = ("topology", "--case", "--open", "--close")
+CHECK_OPTIONS = (*INPUT_OPTIONS, "--bounds", "--solver", "--time-limit", *MODEL_OPTIONS)
 
 
 def add_parser(commands: Any) -> None:
     summary = "say whether a topology runs in AC, and bound its cost"
-    options = (*INPUT_OPTIONS, "--bounds", "--solver", "--time-limit", *MODEL_OPTIONS)
-    add_command(commands, "check", summary, run, *options)
+    parser = add_command(commands, "check", summary, run, *CHECK_OPTIONS)
+    add_reading_options(parser)
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -39,7 +41,7 @@ def run(parsed: argparse.Namespace) -> int:
 def _repair_command(parsed: argparse.Namespace) -> str:
     given = keywords(parsed)
     words = [given["topology"]] if "topology" in given else []
-    for flag in (*INPUT_OPTIONS[1:], *MODEL_OPTIONS):
+    for flag in (*INPUT_OPTIONS[1:], *MODEL_OPTIONS, *READING_FLAGS):
         if (name := flag[2:].replace("-", "_")) in given:
             words += [flag, given[name]]
     return shlex.join(["acverify", "repair", *words])

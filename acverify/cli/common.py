@@ -10,8 +10,12 @@ EXIT_CODES = {"feasible": DONE, "infeasible": INFEASIBLE, "unknown": UNKNOWN}
 
 # An option that is not given is left out of the call, so each default stands once, in the function.
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "topology": {"nargs": "?", "metavar": "TOPOLOGY", "help": "a topology.json"},
-    "--case": {"metavar": "C", "help": "a case name or a .m file; overrides the topology's"},
+    "topology": {
+        "nargs": "?",
+        "metavar": "TOPOLOGY",
+        "help": "a topology.json, or a solver's output",
+    },
+    "--case": {"metavar": "C", "help": "a case name or file; overrides the topology's"},
     "--open": {"metavar": "LIST", "action": "append", "help": "branches to open: 3,76-77,89-90#2"},
     "--close": {"metavar": "LIST", "action": "append", "help": "branches to put in service"},
     "--bounds": {"metavar": "LIST", "help": "of nf,socp,qc,sdp, or none (default: all four)"},
@@ -26,7 +30,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--flow-limit": {
         "metavar": "KIND",
-        "help": "what ratings limit: apparent (default), real or current",
+        "help": "what ratings limit: apparent, real or current (default: as the file has it)",
     },
     "--rating": {"metavar": "A|B|C", "help": "the rating column to use (default: A)"},
     "--dc-model": {

@@ -90,11 +90,12 @@ def _references(grid: Grid, island: Ints, is_reference: Mask) -> Ints:
 
 def _per_unit_buses(network: Network, rows: Ints) -> Buses:
     buses, base = network.buses.take(rows), network.base_mva
+    gs_mw, bs_mvar = network.bus_shunts()
     return Buses(
         pd=buses.pd_mw / base,
         qd=buses.qd_mvar / base,
-        gs=buses.gs_mw / base,
-        bs=buses.bs_mvar / base,
+        gs=gs_mw[rows] / base,
+        bs=bs_mvar[rows] / base,
         vmin=buses.vmin_pu,
         vmax=buses.vmax_pu,
     )

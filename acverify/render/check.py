@@ -9,7 +9,12 @@ from acverify.verdict.result import Bound, CheckResult
 
 _MOST_CAUSES = 10
 _ALIGN, _WIDTHS = "<>>><", (11, 14, 14, 9, 0)  # fixed, as rows are printed before all are known
-_STAGES = {"verdict": "the verdict", "dc": "the DC-OPF", "unswitched": "the unswitched network"}
+_STAGES = {
+    "repair": "the repair",
+    "verdict": "the verdict",
+    "dc": "the DC-OPF",
+    "unswitched": "the unswitched network",
+}
 
 
 def growing_lines(result: CheckResult) -> list[str]:
@@ -60,6 +65,10 @@ def cut_short_lines(stages: Iterable[str]) -> list[str]:
     return [f"The time limit cut short {listed(names)}. Raise it with --time-limit."] * bool(names)
 
 
+def costs_more(result: CheckResult) -> bool:
+    return result.saving_percent is not None and result.saving_percent < -1e-5
+
+
 def _attempts(result: CheckResult) -> list[str]:
     searches = [each for each in result.attempts if each.method == "ac-mismatch"]
     proofs = [each.method.upper() for each in result.attempts if each.start is None]
@@ -103,8 +112,7 @@ def _row(*cells: str) -> str:
 
 def _advice(result: CheckResult, repair_command: str | None) -> list[str]:
     if result.verdict == "feasible":
-        dearer = result.saving_percent is not None and result.saving_percent < -1e-4
-        return ["In AC, this topology costs more than the unswitched network."] * dearer
+        return ["In AC, this topology costs more than the unswitched network."] * costs_more(result)
     if not result.open or repair_command is None:
         return []
     name = dict(zip(result.open, result.open_names, strict=True))

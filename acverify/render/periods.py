@@ -1,6 +1,7 @@
 """Several periods on a terminal: a row each, and weighted totals."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 
 from acverify.phrases import counted, excerpt, named
 from acverify.render.check import cut_short_lines, evidence
@@ -10,7 +11,10 @@ from acverify.verdict.result import CheckResult, PeriodsResult, percent_below
 _MOST_EXPLAINED = 10
 
 
-def lines(result: PeriodsResult, repair_command: str | None) -> list[str]:
+Column = tuple[str, Callable[[CheckResult], str]]
+
+
+def lines(result: PeriodsResult, repair_command: str | None, *extra: Column) -> list[str]:
     counts = Counter(period.verdict for period in result.periods)
     tally = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
     size = counted(len(result.periods), "period")
@@ -24,7 +28,7 @@ def lines(result: PeriodsResult, repair_command: str | None) -> list[str]:
     if repair_command and any(period.open for period in failed):
         closing.append(f"To search for topologies that run: {repair_command}")
     headline = f"{result.verdict.upper()}  {result.case}, {size}: {tally}"
-    return [headline, "", *_table(result), *([""] if closing else []), *closing]
+    return [headline, "", *_table(result, extra), *([""] if closing else []), *closing]
 
 
 def warnings(result: CheckResult | PeriodsResult) -> list[str]:
@@ -43,7 +47,7 @@ def warnings(result: CheckResult | PeriodsResult) -> list[str]:
     ]
 
 
-def _table(result: PeriodsResult) -> list[str]:
+def _table(result: PeriodsResult, extra: Sequence[Column]) -> list[str]:
     totals = result.totals
     header = ("Period", "Weight", "Verdict", "AC cost", "Saving", "DC promise", "Best gap", "Open")
     best = max((value for value in totals.bounds.values() if value is not None), default=None)
@@ -51,7 +55,11 @@ def _table(result: PeriodsResult) -> list[str]:
         *("Total", f"{totals.weight:g}", "", money(totals.ac_cost), percent(totals.saving_percent)),
         *(percent(totals.dc_saving_percent), percent(percent_below(best, totals.ac_cost)), ""),
     )
-    return table([header, *map(_row, result.periods), total], "<><>>>><")
+    rows = [list(row) for row in (header, *map(_row, result.periods), total)]
+    for title, cell in extra:
+        for row, text in zip(rows, (title, *map(cell, result.periods), ""), strict=True):
+            row.insert(-1, text)
+    return table(rows, "<><>>>>" + ">" * len(extra) + "<")
 
 
 def _row(period: CheckResult) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from acverify.dc.opf import DcSolution, solve_dc_opf
 from acverify.deadline import Deadline
+from acverify.formats.candidate import Candidate
 from acverify.model.energised import Energised, energise
 from acverify.model.network import Network
 from acverify.model.topology import Topology
@@ -22,10 +23,14 @@ _NOT_OPTIMAL = "The point is feasible, but IPOPT did not converge: a cheaper one
 class Checker:
     """Every topology given to one checker must have the same loads and units."""
 
-    network: Network
+    candidate: Candidate
     options: Options
     _findings: dict[bytes, Finding] = field(default_factory=dict)
     _dc_solutions: dict[bytes, DcSolution] = field(default_factory=dict)
+
+    @property
+    def network(self) -> Network:
+        return self.candidate.network
 
     def finding(self, topology: Topology, deadline: Deadline, progress: Progress) -> Finding:
         """The quick part of the check: the verdict alone."""
@@ -64,7 +69,8 @@ class Checker:
 
     def _verdict(self, topology: Topology, energised: Energised, finding: Finding) -> CheckResult:
         network, solution = self.network, finding.solution
-        warnings = [*input_warnings(network, topology, energised), *finding.notes]
+        warnings = [*self.candidate.notes, *input_warnings(network, topology, energised)]
+        warnings += finding.notes
         if solution and not solution.converged:
             warnings.append(_NOT_OPTIMAL)
         return CheckResult(
@@ -73,7 +79,7 @@ class Checker:
             open_names=tuple(map(network.branch_name, topology.open)),
             close=tuple(row + 1 for row in topology.close),
             close_names=tuple(map(network.branch_name, topology.close)),
-            read_as=read_as(energised),
+            read_as="; ".join(filter(None, [self.candidate.read_as, read_as(energised)])),
             options=self.options,
             verdict=finding.verdict,
             ac=ac_result(energised, solution) if solution else None,

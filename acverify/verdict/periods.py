@@ -7,41 +7,36 @@ from dataclasses import replace
 
 from acverify.deadline import Deadline
 from acverify.formats.candidate import Candidate
-from acverify.model.topology import Period, Topology
+from acverify.model.topology import Period
 from acverify.verdict.checker import Checker
-from acverify.verdict.options import Options
 from acverify.verdict.progress import Progress
+from acverify.verdict.request import Request
 from acverify.verdict.result import CheckResult, PeriodsResult, Totals, Verdict, percent_below
 
 
-def check_periods(
-    candidate: Candidate, options: Options, deadline: Deadline, progress: Progress
-) -> PeriodsResult:
+def check_periods(request: Request, progress: Progress) -> PeriodsResult:
     """Every verdict is sought before any bound, so that a time limit costs bounds first."""
-    checkers = [Checker(candidate.network, options) for _ in candidate.periods]
-    jobs = zip(checkers, candidate.periods, deadline.shares(len(checkers)), strict=True)
-    for number, (checker, period, share) in enumerate(jobs, 1):
+    periods, deadline = request.candidate.periods, request.deadline
+    checkers = [request.checker() for _ in periods]
+    jobs = zip(periods, checkers, deadline.shares(len(periods)), strict=True)
+    for number, (period, checker, share) in enumerate(jobs, 1):
         with suppress(Exception):  # it recurs, and is reported, in `complete_periods`
-            checker.finding(period.topology, share, in_period(progress, number, len(checkers)))
-    topologies = [period.topology for period in candidate.periods]
-    results = complete_periods(candidate.periods, checkers, topologies, deadline, progress)
-    return summed(candidate, results)
+            checker.finding(period.topology, share, in_period(progress, number, len(periods)))
+    return summed(request.candidate, complete_periods(periods, checkers, deadline, progress))
 
 
 def complete_periods(
-    periods: Sequence[Period],
-    checkers: Sequence[Checker],
-    topologies: Sequence[Topology],
-    deadline: Deadline,
-    progress: Progress,
+    periods: Sequence[Period], checkers: Sequence[Checker], deadline: Deadline, progress: Progress
 ) -> list[CheckResult]:
     results = []
-    jobs = zip(periods, checkers, topologies, deadline.shares(len(periods)), strict=True)
-    for number, (period, checker, topology, share) in enumerate(jobs, 1):
+    jobs = zip(periods, checkers, deadline.shares(len(periods)), strict=True)
+    for number, (period, checker, share) in enumerate(jobs, 1):
         try:
-            result = checker.check(topology, share, in_period(progress, number, len(periods)))
+            result = checker.check(
+                period.topology, share, in_period(progress, number, len(periods))
+            )
         except Exception as error:  # one period must not lose the others
-            result = checker.unchecked(topology, fault_warning(error))
+            result = checker.unchecked(period.topology, fault_warning(error))
         results.append(replace(result, name=period.name, weight=period.weight))
     return results
 

@@ -25,3 +25,12 @@ class Progress:
     def within(self, context: str) -> "Progress":
         """For a side job: its activity is shown under this name, and its results are not."""
         return Progress(self.listener, f"{self.context}{context}: ")
+
+    def showing(self, convert: Callable[[Any], object]) -> "Progress":
+        """For a job whose results are converted before they are shown."""
+
+        def listener(activity: str, part: Any) -> None:
+            if self.listener:
+                self.listener(activity, None if part is None else convert(part))
+
+        return Progress(listener, self.context)

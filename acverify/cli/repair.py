@@ -1,0 +1,40 @@
+"""`acverify repair`."""
+
+import argparse
+from typing import Any
+
+import acverify
+from acverify.cli.check import CHECK_OPTIONS
+from acverify.cli.common import EXIT_CODES, add_command, keywords, print_json
+from acverify.cli.console import Console, warn
+from acverify.cli.reading import add_reading_options
+
+
+def add_parser(commands: Any) -> None:
+    summary = "go from a candidate that does not run in AC to one that does"
+    parser = add_command(commands, "repair", summary, run, *CHECK_OPTIONS)
+    add = parser.add_argument_group("the loop").add_argument
+    add("-o", "--output", metavar="FILE", help="write the result as a topology.json")
+    add("--rule", help="the line to remove: max-r (default), min-r, max-x, min-x or random")
+    add("--until", metavar="GOAL", help="feasible (default), or saving: no dearer than unswitched")
+    add("--seed", metavar="N", type=int, help="for the random rule and screen (default: 0)")
+    add("--switchable", metavar="LIST", action="append", help="the branches that may be opened")
+    add("--max-open", metavar="J", type=int, help="the most lines that DC-OTS may open")
+    add("--screen", metavar="NAME", help="picks the lines, given only a case (default: delta-abc)")
+    add("--screen-size", metavar="N", type=int, help="how many lines the screen picks")
+    add("--ots-solver", metavar="NAME", help="for DC-OTS: highs (default), or any Pyomo solver")
+    add_reading_options(parser)
+
+
+def run(parsed: argparse.Namespace) -> int:
+    from acverify.render import periods
+    from acverify.render import repair as view
+
+    with Console(None if parsed.json else view.growing_lines) as console:
+        result = acverify.repair(**keywords(parsed), progress=console)
+    if parsed.json:
+        print_json(result.to_dict())
+    else:
+        console.show(view.lines(result, parsed.output))
+    warn(periods.warnings(result))
+    return EXIT_CODES[result.verdict]

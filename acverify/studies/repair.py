@@ -1,0 +1,139 @@
+"""The repair, as users call it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, Unpack
+
+from acverify.dc.options import OtsOptions
+from acverify.dc.screens import SCREENS
+from acverify.dc.solvers import require_solver
+from acverify.errors import InputError, Problems
+from acverify.formats.candidate import (
+    BranchList,
+    Candidate,
+    CaseSource,
+    FilePath,
+    TopologySource,
+    read_candidate,
+)
+from acverify.formats.reading import Reading, ReadingOptions
+from acverify.formats.topology_out import require_output, write_topology
+from acverify.model.references import shown, whole_number
+from acverify.studies.repair_loop import Repair, RepairOptions
+from acverify.studies.repair_result import RepairResult
+from acverify.studies.repair_rules import RULES
+from acverify.verdict.options import BOUNDS, choice
+from acverify.verdict.periods import complete_periods, fault_warning, in_period, summed
+from acverify.verdict.progress import Listener, Progress
+from acverify.verdict.request import Request, read_request
+from acverify.verdict.result import PeriodsResult
+
+
+def repair(
+    topology: TopologySource | None = None,
+    *,
+    case: CaseSource | None = None,
+    open: BranchList | None = None,
+    close: BranchList | None = None,
+    switchable: BranchList | None = None,
+    rule: str = "max-r",
+    until: str = "feasible",
+    seed: int = 0,
+    max_open: int | None = None,
+    screen: str = "delta-abc",
+    screen_size: int | None = None,
+    ots_solver: str = "highs",
+    output: FilePath | None = None,
+    bounds: str | Iterable[str] | None = BOUNDS,
+    solver: str = "clarabel",
+    time_limit: float | None = None,
+    flow_limit: str | None = None,
+    rating: str = "A",
+    dc_model: str = "matpower",
+    progress: Listener | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> RepairResult | PeriodsResult:
+    """Goes from a candidate that does not run in AC to one that does, and checks that one in full.
+
+    With only a case, the first candidate is the DC-OTS solution over the screened lines. `output`
+    names a topology.json to write; it is left alone if nothing feasible is found. The other
+    arguments are those of `check`.
+    """
+    problems, own = Problems(), {}
+    words = {
+        "rule": (rule, RULES),
+        "until": (until, ("feasible", "saving")),
+        "screen": (screen, SCREENS),
+    }
+    for name, (word, allowed) in words.items():
+        with problems.collecting():
+            own[name] = choice(name, word, allowed)
+    for name, number in {"seed": seed, "max_open": max_open, "screen_size": screen_size}.items():
+        with problems.collecting():
+            own[name] = _count(name, number)
+    with problems.collecting():
+        require_solver(ots_solver)
+    request = read_request(
+        problems,
+        lambda: read_candidate(topology, case, open, close, switchable, Reading(**reading)),
+        bounds=bounds,
+        solver=solver,
+        time_limit=time_limit,
+        flow_limit=flow_limit,
+        rating=rating,
+        dc_model=dc_model,
+    )
+    if output is not None:
+        require_output(output, request.candidate)
+    model = request.options
+    ots = OtsOptions(
+        own.pop("max_open"), solver=ots_solver, dc_model=model.dc_model, rating=model.rating
+    )
+    run = _repair_periods if request.candidate.periods else _repair_one
+    result, repairs = run(request, RepairOptions(**own, ots=ots), Progress(progress))
+    if output is not None and any(s.verdict == "feasible" for each in repairs for s in each.steps):
+        write_topology(output, request.candidate, [each.final for each in repairs])
+    return result
+
+
+def _repair_one(
+    request: Request, options: RepairOptions, progress: Progress
+) -> tuple[RepairResult | PeriodsResult, list[Repair]]:
+    loop = Repair(request.checker(), request.candidate.topology, options)
+    loop.run(_has_candidate(request.candidate), request.deadline, progress)
+    checked = loop.checker.check(loop.final, request.deadline, progress.showing(loop.result))
+    return loop.result(checked), [loop]
+
+
+def _repair_periods(
+    request: Request, options: RepairOptions, progress: Progress
+) -> tuple[RepairResult | PeriodsResult, list[Repair]]:
+    periods, has_candidate = request.candidate.periods, _has_candidate(request.candidate)
+    loops = [Repair(request.checker(), period.topology, options) for period in periods]
+    shares = request.deadline.shares(len(loops))
+    for number, (loop, share) in enumerate(zip(loops, shares, strict=True), 1):
+        try:
+            loop.run(has_candidate, share, in_period(progress, number, len(loops)))
+        except Exception as error:  # one period must not lose the others
+            loop.notes.append(fault_warning(error))
+    finals = [replace(p, topology=loop.final) for p, loop in zip(periods, loops, strict=True)]
+    checkers = [loop.checker for loop in loops]
+    checked = complete_periods(finals, checkers, request.deadline, progress)
+    results = [loop.result(each) for loop, each in zip(loops, checked, strict=True)]
+    return summed(request.candidate, results), loops
+
+
+def _has_candidate(candidate: Candidate) -> bool:
+    """Whether the user proposed any switching, even that of no line."""
+    topologies = [candidate.topology, *(period.topology for period in candidate.periods)]
+    return "open" in candidate.keys or any(
+        topology.open or (topology.close and topology.switchable is None) for topology in topologies
+    )
+
+
+def _count(option: str, value: object) -> Any:
+    number = whole_number(value)
+    if value is not None and (number is None or number < 0):
+        name = option.replace("_", " ")
+        raise InputError(f"{name}: {shown(value)} is not usable. Give a whole number, 0 or more.")
+    return number
