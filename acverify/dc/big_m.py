@@ -71,7 +71,7 @@ def _total_supply(grid: DcGrid) -> float:
     offers, demand = grid.offers, grid.demand
     given = np.maximum(offers.high, 0).sum() + np.maximum(-demand, 0).sum()
     taken = np.maximum(-offers.low, 0).sum() + np.maximum(demand, 0).sum()
-    return float(min(given, taken))
+    return float(min(given, taken) + abs(grid.on_opening).sum())
 
 
 class _Paths:

@@ -7,19 +7,22 @@ at zero and frees its flow law.
 
 from dataclasses import dataclass, replace
 from math import inf
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from acverify.dc import highs
-from acverify.dc.grid import DcGrid, LineSet
+from acverify.dc.grid import DcGrid, LineSet, angle_reach
 from acverify.dc.offers import Tangents
 from acverify.deadline import Deadline
-from relaxations.arrays import Floats, sum_by
+from relaxations.arrays import Floats, Ints, sum_by
 
+OVERLOAD = 1e-5  # p.u.; a least overload above it shows that there is no dispatch
 _HEIGHT_UNIT = 1e-2  # of a typical price; small, so that the solver's tolerance costs little
 _HEIGHT_ERROR = 3e-7  # in that unit: just above the solver's tolerance
 _TANGENT_ROUNDS = 60
+_DEVEX = 1  # pricing whose weights cost nothing to set up again after a change
 _LONG_SOLVE = 2000  # buses from which a solve may take long enough to want Ctrl-C
 
 
@@ -56,6 +59,8 @@ class Dispatcher:
         self._heights = slice(self._sold.stop, self._sold.stop + len(self._curved))
         self._scale, self._base = (1.0, 0.0) if overloads else _scale_and_base(grid)
         self._highs = _program(grid, len(self._curved), overloads)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._ceiling = inf if overloads else 1 + 2 * offers.dearest() / self._scale
         self._changed: tuple[LineSet, LineSet] = ((), ())
         if len(self._curved):
             self._add_tangents(offers.first_tangents())
@@ -89,7 +94,7 @@ class Dispatcher:
         """Adds tangents where the squares are underestimated, until none is."""
         found = Dispatch(open, -inf)
         for _ in range(_TANGENT_ROUNDS):
-            floor = self._run()
+            floor = self._run(below)
             if floor == -inf:
                 break
             if floor >= below:
@@ -101,7 +106,10 @@ class Dispatcher:
                 return self._priced(found, values, solution)
         return found
 
-    def _run(self) -> float:
+    def _run(self, below: float) -> float:
+        """The dual simplex stops once it passes `below`, or what no dispatch can cost."""
+        cutoff = min((below - self._base) / self._scale, self._ceiling)
+        self._highs.setOptionValue("objective_bound", cutoff)
         run = highs.run_interruptibly if self.grid.bus_count >= _LONG_SOLVE else highs.run
         for _ in range(2):
             if self._deadline.passed:
@@ -109,6 +117,8 @@ class Dispatcher:
             status = run(self._highs, self._deadline)
             if status == highs.Status.kOptimal:
                 return self._highs.getObjectiveValue() * self._scale + self._base
+            if status == highs.Status.kObjectiveBound:
+                return below if cutoff < self._ceiling else inf
             if status in highs.INFEASIBLE:
                 return inf
             self._highs.clearSolver()  # the last basis can be singular for this topology
@@ -134,7 +144,7 @@ class Dispatcher:
         rows = sparse.hstack([before, -sparse.diags_array(slope) @ sold, height])
         highs.add_rows(self._highs, rows, (at_minimum, np.full(count, inf)))
 
-    def _priced(self, found: Dispatch, values: Floats, solution: highs.Highs) -> Dispatch:
+    def _priced(self, found: Dispatch, values: Floats, solution: Any) -> Dispatch:
         count, costs = len(self.grid.lines), self.grid.offers.costs
         assert found.output is not None
         flow = values[:count]
@@ -154,7 +164,7 @@ def _scale_and_base(grid: DcGrid) -> tuple[float, float]:
     return grid.offers.price_scale, float(grid.offers.base.sum())
 
 
-def _membership(group: np.ndarray, size: int) -> sparse.csr_array:
+def _membership(group: Ints, size: int) -> sparse.csr_array:
     """A row a group, with 1 in the column of each member."""
     members = np.arange(len(group))
     return sparse.csr_array((np.ones(len(group)), (group, members)), shape=(size, len(group)))
@@ -167,9 +177,8 @@ def _program(grid: DcGrid, heights: int, overloads: bool) -> highs.Highs:
     flow = sparse.vstack([-sparse.diags_array(lines.reactance), -leaving])
     angle = sparse.vstack([incidence, sparse.csr_array((buses, buses))])
     sold = _membership(len(lines) + offers.bus[offers.blocks.unit], len(lines) + buses)
-    reach = np.full(buses, inf)
-    reach[grid.energised.references] = 0.0
-    columns = [  # matrix, cost, lower and upper limit
+    reach = angle_reach(grid.energised)
+    columns: list[tuple[Any, ...]] = [  # matrix, cost, lower and upper limit
         (flow, 0.0, lines.low, lines.high),
         (angle, 0.0, -reach, reach),
         (sold, offers.blocks.price / offers.price_scale * (not overloads), 0.0, offers.blocks.size),

@@ -1,4 +1,6 @@
-"""Line outage factors, from one sparse factorisation and only as they are asked for."""
+"""Distribution factors, from one sparse factorisation and only as they are asked for."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -8,39 +10,64 @@ from acverify.dc.grid import DcGrid
 from relaxations.arrays import Floats, Ints
 
 _AT_ONCE = 64  # right-hand sides in one solve, which bounds the memory
-_EXTREME = 1e7  # the susceptance of a line with no reactance
+_EXTREME = 1e7  # stands in for the susceptance of a line with no reactance
+_LEAK = 1e-8  # to ground, for a grid in which negative reactances cancel positive ones
 _RADIAL = 1e-9  # a share of a transfer below which a line has no way round it
 
 
-class OutageFactors:
-    """They only rank lines, so a line with no reactance or no conduction is approximated."""
+class Factors:
+    """PTDF[e, i] is the flow on line e for a unit put in at bus i and taken out at the reference.
+
+    Unless `exact`, the grid has no such factors, and these only serve to rank lines.
+    """
 
     def __init__(self, grid: DcGrid) -> None:
         lines = grid.lines
         reactance = np.where(lines.reactance == 0, 1 / _EXTREME, lines.reactance)
-        self._susceptance = np.where(lines.conducts, 1 / reactance, 1 / _EXTREME)
-        free = np.setdiff1d(np.arange(grid.bus_count), grid.energised.references)
-        self._incidence = lines.incidence(grid.bus_count)[:, free]
-        matrix = self._incidence.T @ sparse.diags_array(self._susceptance) @ self._incidence
-        # Negative reactances can cancel positive ones; the slight leak keeps that invertible.
-        self._solve = splu((matrix + 1e-11 * sparse.eye_array(len(free))).tocsc()).solve
+        self.susceptance = np.where(lines.conducts, 1 / reactance, 1 / _EXTREME)
+        self._incidence = lines.incidence(grid.bus_count)
+        self._flows = sparse.diags_array(self.susceptance) @ self._incidence
+        self._free = np.setdiff1d(np.arange(grid.bus_count), grid.energised.references)
+        matrix = (self._incidence.T @ self._flows)[self._free][:, self._free].tocsc()
+        try:
+            self._solve = splu(matrix).solve
+        except RuntimeError:
+            self._solve = splu(matrix + _LEAK * sparse.eye_array(len(self._free)).tocsc()).solve
+        trial = np.cos(np.arange(len(self._free)))
+        accurate = np.allclose(self._solve(matrix @ trial), trial, rtol=0, atol=1e-9)
+        self.exact = bool(accurate and lines.conducts.all() and lines.reactance.all())
+
+    def at_buses(self, weights: Floats) -> Floats:
+        """PTDF' weights, for a vector of line weights or for each column of a matrix."""
+        injected = self._flows.T @ weights
+        potential = np.zeros_like(injected)
+        potential[self._free] = self._solve(injected[self._free])
+        return potential
+
+    def at_lines(self, weights: Floats, at_buses: Floats) -> Floats:
+        """The weighted flows that a unit sent between each line's ends adds, less its weight."""
+        return self._incidence @ at_buses - weights
+
+    def each_line(self, lines: Ints) -> Iterator[tuple[Floats, Floats]]:
+        """`at_buses` and `at_lines` for a unit weight on each of these lines, a few at a time."""
+        for start in range(0, len(lines), _AT_ONCE):
+            weights = 1.0 * (np.arange(len(self.susceptance))[:, None] == lines[start:][:_AT_ONCE])
+            at_buses = self.at_buses(weights)
+            yield at_buses, self.at_lines(weights, at_buses)
 
     def detour(self, lines: Ints) -> Floats:
-        """1 - PTDF[k, k]: the share of a transfer between a line's ends that goes round it."""
-        own = np.zeros(len(lines))
-        for start in range(0, len(lines), _AT_ONCE):
-            ends = self._incidence[lines[start : start + _AT_ONCE]].toarray().T
-            own[start : start + _AT_ONCE] = (ends * self._solve(ends)).sum(axis=0)
-        return 1 - self._susceptance[lines] * own
+        """The share of a transfer between a line's ends that goes round it."""
+        parts = zip(range(0, len(lines), _AT_ONCE), self.each_line(lines), strict=True)
+        own = [-at_lines[lines[start:][:_AT_ONCE]].diagonal() for start, (_, at_lines) in parts]
+        return np.concatenate([np.zeros(0), *own])
 
-    def weighted(self, weights: Floats, lines: Ints) -> Floats:
+    def outages(self, weights: Floats, lines: Ints) -> Floats:
         """For each line k, the sum over all lines e of weights[e] * LODF[e, k].
 
-        LODF[e, k] = PTDF[e, k] / (1 - PTDF[k, k]) is the share of k's flow that moves to e when k
-        opens, and LODF[k, k] = -1. The sum takes one solve. A radial line gets zero.
+        LODF[e, k] is the share of k's flow that moves to e when k opens: what a transfer between
+        k's ends puts on e, over k's detour. LODF[k, k] = -1. A radial line gets zero.
         """
-        potential = self._solve(self._incidence.T @ (self._susceptance * weights))
-        moved = (self._incidence @ potential - weights)[lines]
+        moved = self.at_lines(weights, self.at_buses(weights))[lines]
         return per_detour(moved, self.detour(lines))
 
 

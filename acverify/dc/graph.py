@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from acverify.dc.grid import DcGrid, LineSet
-from relaxations.arrays import Floats, Ints
+from relaxations.arrays import Floats, Ints, Mask, sum_by
 
 _PAIRS_AT_ONCE = 500_000  # of a source bus and a line, which bounds the memory
 
@@ -65,7 +65,7 @@ def _forest(grid: DcGrid) -> tuple[Ints, Ints]:
     return csgraph.breadth_first_order(joined, top)
 
 
-def components(grid: DcGrid, closed: np.ndarray) -> Ints:
+def components(grid: DcGrid, closed: Mask) -> Ints:
     """A label for each bus, shared by the buses that the closed lines join."""
     ends, size = (grid.lines.from_bus[closed], grid.lines.to_bus[closed]), grid.bus_count
     graph = sparse.coo_matrix((np.ones(len(ends[0])), ends), shape=(size, size))
@@ -95,4 +95,4 @@ def _shares(grid: DcGrid, sources: Ints) -> Floats:
     for step in reversed(levels):
         share[step] = paths[near[step]] / paths[far[step]] * (1 + beyond[far[step]])
         np.add.at(beyond, near[step], share[step])
-    return np.bincount(arc % len(lines), share, len(lines))
+    return sum_by(arc % len(lines), share, len(lines))

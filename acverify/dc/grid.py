@@ -1,6 +1,7 @@
 """A grid as the DC approximation sees it: lossless lines, demand, and offers of real power."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from acverify.dc.offers import Offers, offers_of
 from acverify.model.energised import Energised, energise
 from acverify.model.topology import Topology
 from relaxations.arrays import Floats, Ints, Mask, Table
-from relaxations.grid import Branches
+from relaxations.grid import Branches, Grid
 
 DcModel = Literal["matpower", "powermodels"]
 LineSet = tuple[int, ...]  # sorted positions among a grid's lines
@@ -45,14 +46,21 @@ class DcLines(Table):
 
 @dataclass(frozen=True, eq=False)
 class DcGrid:
+    """`on_opening[bus, line]` is the rise in demand when a line opens, from shunts of its own."""
+
     energised: Energised
     lines: DcLines
     demand: Floats
+    on_opening: sparse.csr_array
     offers: Offers
 
     @property
     def bus_count(self) -> int:
         return len(self.demand)
+
+    @cached_property
+    def moves_demand(self) -> Mask:
+        return abs(self.on_opening).sum(axis=0) > 0
 
     def lines_at(self, rows: Ints | LineSet) -> Ints:
         """The lines in these rows of the network. A row that is not energised has none."""
@@ -73,8 +81,21 @@ class DcGrid:
 
 def dc_grid(energised: Energised, model: DcModel) -> DcGrid:
     grid = energised.grid
-    demand = grid.buses.pd + grid.buses.gs
-    return DcGrid(energised, dc_lines(grid.branches, model), demand, offers_of(grid))
+    demand, on_opening = demand_of(grid), _on_opening(energised)
+    offers = offers_of(grid, np.abs(demand).sum() + abs(on_opening).sum())
+    return DcGrid(energised, dc_lines(grid.branches, model), demand, on_opening, offers)
+
+
+def demand_of(grid: Grid) -> Floats:
+    """Load, and what shunts draw at 1 p.u."""
+    return grid.buses.pd + grid.buses.gs
+
+
+def angle_reach(energised: Energised) -> Floats:
+    """Angles are free, but for one in each island, which is zero."""
+    reach = np.full(len(energised.island), np.inf)
+    reach[energised.references] = 0.0
+    return reach
 
 
 def dc_lines(branches: Branches, model: DcModel) -> DcLines:
@@ -90,6 +111,15 @@ def dc_lines(branches: Branches, model: DcModel) -> DcLines:
     low, high = _flows_within(branches.angle_min - shift, branches.angle_max - shift, reactance)
     low, high = np.maximum(low, -rating), np.minimum(high, rating)
     return DcLines(branches.from_bus, branches.to_bus, conducts, reactance, shift, low, high)
+
+
+def _on_opening(energised: Energised) -> sparse.csr_array:
+    network, buses, branches = energised.network, energised.bus_rows, energised.branch_rows
+    shunts = network.branch_shunts
+    shunts = shunts.take(np.isin(shunts.branch, branches))
+    rise = np.where(shunts.when_closed, -shunts.gs_mw, shunts.gs_mw) / network.base_mva
+    places = np.searchsorted(buses, shunts.bus), np.searchsorted(branches, shunts.branch)
+    return sparse.csr_array((rise, places), shape=(len(buses), len(branches)))
 
 
 def _flows_within(least: Floats, most: Floats, reactance: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 from scipy import sparse
 
 from acverify.dc.big_m import BigM
-from acverify.dc.grid import DcGrid, LineSet
+from acverify.dc.grid import DcGrid, LineSet, angle_reach
 from acverify.dc.offers import Tangents
 from relaxations.arrays import Floats, Ints
 
@@ -57,14 +57,13 @@ def _add_lines(model: Model, grid: DcGrid, limits: BigM) -> None:
     low[switchable] = np.minimum(limits.low[switchable], 0)
     high[switchable] = np.maximum(limits.high[switchable], 0)
     model.flow = _variables(low, high)
-    reach = np.full(grid.bus_count, np.inf)
-    reach[grid.energised.references] = 0.0
+    reach = angle_reach(grid.energised)
     model.va = _variables(-reach, reach)
     model.slip = pyo.Var(switchable)
 
     def flow_law(model: Model, line: int) -> Any:
         angle = model.va[lines.from_bus[line]] - model.va[lines.to_bus[line]]
-        slip = model.slip[line] if line in model.slip else 0.0
+        slip = _entry(model.slip, line, 0.0)
         return angle - float(lines.reactance[line]) * model.flow[line] - slip == lines.shift[line]
 
     model.flow_law = pyo.Constraint(range(len(lines)), rule=flow_law)
@@ -88,7 +87,7 @@ def _add_liveness(model: Model, grid: DcGrid, allow_islands: bool) -> None:
     lines = grid.lines
     for line in np.flatnonzero(spare[lines.from_bus] | spare[lines.to_bus]).tolist():
         step = _live(model, lines.from_bus[line]) - _live(model, lines.to_bus[line])
-        open = model.open[line] if line in model.open else 0.0
+        open = _entry(model.open, line, 0.0)
         model.liveness.add(step <= open)
         model.liveness.add(-step <= open)
 
@@ -107,20 +106,34 @@ def _add_units(model: Model, grid: DcGrid) -> None:
 
 
 def _add_balance(model: Model, grid: DcGrid) -> None:
-    """output - flows leaving = demand * live"""
+    """output - flows leaving = demand * live + what open lines add to it"""
     offers, lines = grid.offers, grid.lines
     leaving = sparse.csr_array(lines.incidence(grid.bus_count).T * lines.conducts)
-    units = _groups(offers.bus, grid.bus_count)
+    units, added = _groups(offers.bus, grid.bus_count), _added_demand(model, grid)
 
     def balance(model: Model, bus: int) -> Any:
         row = slice(*leaving.indptr[bus : bus + 2])
         flows = _dot(leaving.data[row], (model.flow[line] for line in leaving.indices[row]))
         sold = sum(model.above_minimum[unit] for unit in units[bus])
         rest = float(grid.demand[bus] - offers.low[units[bus]].sum())
-        return sold - flows + model.nothing == rest * _live(model, bus)
+        return sold - flows + model.nothing == rest * _live(model, bus) + added[bus]
 
     model.nothing = pyo.Var(bounds=(0, 0))  # Pyomo takes no constraint without a variable
     model.balance = pyo.Constraint(range(grid.bus_count), rule=balance)
+
+
+def _added_demand(model: Model, grid: DcGrid) -> list[Any]:
+    """on_opening * open * live, with the product of the two binaries as a variable"""
+    added: list[Any] = [0.0] * grid.bus_count
+    model.products = pyo.VarList(bounds=(0, 1))
+    rises = grid.on_opening.tocoo()
+    for bus, line, rise in zip(rises.row, rises.col, rises.data.tolist(), strict=True):
+        if rise and line in model.open:
+            both, open, live = model.products.add(), model.open[line], _live(model, bus)
+            for limit in (both <= open, both <= live, both >= open + live - 1):
+                model.liveness.add(limit)
+            added[bus] += rise * both
+    return added
 
 
 def _add_cost(model: Model, grid: DcGrid) -> None:
@@ -134,7 +147,13 @@ def _add_cost(model: Model, grid: DcGrid) -> None:
 
 
 def _live(model: Model, bus: int) -> Any:
-    return model.live[bus] if bus in model.live else 1.0
+    return _entry(model.live, bus, 1.0)
+
+
+def _entry(variables: Any, index: int, otherwise: float) -> Any:
+    if index not in variables:
+        return otherwise
+    return variables[index]
 
 
 def _variables(low: Floats, high: Floats) -> Any:

@@ -54,6 +54,11 @@ class Offers:
     def output(self, sold: Floats) -> Floats:
         return self.low + sum_by(self.blocks.unit, sold, len(self.low))
 
+    def dearest(self) -> float:
+        """No outputs cost more than this above the base."""
+        squares = self.curvature @ np.maximum(self.low**2, self.high**2)
+        return float(np.maximum(self.blocks.price, 0) @ self.blocks.size + squares)
+
     def first_tangents(self) -> Tangents:
         points = np.linspace(self.low[self.curved], self.high[self.curved], _FIRST_TANGENTS)
         return Tangents(np.tile(self.curved, _FIRST_TANGENTS), points.ravel())
@@ -64,10 +69,11 @@ class Offers:
         return slope * (self.low[tangents.unit] - tangents.point / 2), slope
 
 
-def offers_of(grid: Grid) -> Offers:
+def offers_of(grid: Grid, load: float) -> Offers:
+    """`load` is the most that the buses can take or give, in any topology."""
     units = np.arange(len(grid.generators))
     costs = grid.costs.take(units)
-    low, high, assumed = _output_range(grid)
+    low, high, assumed = _output_range(grid, load)
     quadratics, lines = convex_envelope(costs, low, high)
     base = quadratics[:, 0] + quadratics[:, 1] * low
     base += sum_by(_unit_of_curve(lines), lines.heights(low), len(units))
@@ -78,9 +84,9 @@ def offers_of(grid: Grid) -> Offers:
     )
 
 
-def _output_range(grid: Grid) -> tuple[Floats, Floats, bool]:
+def _output_range(grid: Grid, load: float) -> tuple[Floats, Floats, bool]:
     """A unit with no limit still gives no more than all else can take, and the reverse."""
-    units, load = grid.generators, np.abs(grid.buses.pd).sum() + np.abs(grid.buses.gs).sum()
+    units = grid.generators
     high = np.where(np.isinf(units.pmax), load + _sum_of_others(-units.pmin), units.pmax)
     low = np.where(np.isinf(units.pmin), -load - _sum_of_others(units.pmax), units.pmin)
     low, high = np.minimum(low, units.pmax), np.maximum(high, units.pmin)

@@ -5,17 +5,18 @@ from typing import Literal
 
 import numpy as np
 
+from acverify.dc.grid import DcModel, angle_reach, dc_lines, demand_of
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from relaxations import backends
 from relaxations.affine import Affine
-from relaxations.arrays import Floats
-from relaxations.grid import Branches, Grid
+from relaxations.grid import Grid
 from relaxations.objectives import add_cost
 from relaxations.program import ConicProgram
 from relaxations.ranges import dispatch_range
 
-DcModel = Literal["matpower", "powermodels"]
+__all__ = ["DcModel", "DcSolution", "DcStatus", "solve_dc_opf"]
+
 DcStatus = Literal["optimal", "infeasible", "unknown"]
 
 
@@ -49,34 +50,19 @@ def solve_dc_opf(energised: Energised, model: DcModel, deadline: Deadline) -> Dc
     return DcSolution("unknown", timed_out=solution.status == "time_limit")
 
 
-def flow_law(branches: Branches, model: DcModel) -> tuple[Floats, Floats, Floats]:
-    """a, b and shift in a flow = b (va_from - va_to - shift): a form in which x may be zero."""
-    if model == "matpower":
-        return branches.x * branches.tap, np.ones(len(branches)), branches.shift
-    size = np.abs(branches.impedance)
-    return size, branches.x / size, np.zeros(len(branches))
-
-
 def _add_flows(program: ConicProgram, energised: Energised, model: DcModel) -> Affine:
-    branches = energised.grid.branches
-    reach = np.full(len(energised.island), np.inf)
-    reach[energised.references] = 0.0
+    lines = dc_lines(energised.grid.branches, model)
+    reach = angle_reach(energised)
     va = program.add_variables("va", -reach, reach)
-    flow = program.add_variables("flow", -branches.rating, branches.rating)
-    angle = va[branches.from_bus] - va[branches.to_bus]
-    per_flow, per_angle, shift = flow_law(branches, model)
-    size = np.abs(branches.impedance)
-    program.require_zero("flow_law", (per_flow * flow - per_angle * (angle - shift)) / size)
-    program.require_nonnegative(
-        "angle_limit",
-        (angle - branches.angle_min)[np.isfinite(branches.angle_min)],
-        (branches.angle_max - angle)[np.isfinite(branches.angle_max)],
-    )
-    return flow
+    flow = program.add_variables("flow", lines.low, lines.high)
+    slip = va[lines.from_bus] - va[lines.to_bus] - lines.reactance * flow - lines.shift
+    size = np.maximum(np.abs(energised.grid.branches.impedance), np.abs(lines.reactance))
+    program.require_zero("flow_law", slip / size)
+    return lines.conducts.astype(float) * flow
 
 
 def _add_balance(program: ConicProgram, grid: Grid, output: Affine, flow: Affine) -> None:
     count, branches = len(grid.buses), grid.branches
     leaving = flow.sum_by(branches.from_bus, count) - flow.sum_by(branches.to_bus, count)
     generated = output.sum_by(grid.generators.bus, count)
-    program.require_zero("balance", generated - leaving - grid.buses.pd - grid.buses.gs)
+    program.require_zero("balance", generated - leaving - demand_of(grid))

@@ -13,7 +13,7 @@ class OtsOptions:
     """`gap` is relative to the cost. `solver` is "highs" or the name of a Pyomo solver."""
 
     max_open: int | None = None
-    gap: float = 1e-4
+    gap: float = 1e-6
     solver: str = "highs"
     allow_islands: bool = False
     dc_model: DcModel = "matpower"

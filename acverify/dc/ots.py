@@ -1,18 +1,22 @@
 """DC optimal transmission switching: the cheapest topology, and a bound on all the others.
 
-A greedy search gives a start. Three ways to close the gap follow, the cheapest first: a relaxation
-with no flow law on the switchable lines, trying every topology, and the mixed-integer model.
+A greedy search gives a start, and a relaxation with no flow law on the switchable lines a first
+bound. If a gap is left, it is closed by going through every topology where they are few enough,
+and by the mixed-integer model where they are not.
 """
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import combinations
-from math import comb, inf, isfinite
+from math import inf, isfinite
 
 from acverify.dc.dispatch import Dispatch
 from acverify.dc.greedy import rejoined, starting_topology, without_idle_lines
 from acverify.dc.grid import DcGrid, LineSet, dc_grid
 from acverify.dc.incumbent import Incumbent
+from acverify.dc.nearby import search_nearby
 from acverify.dc.options import OtsOptions, OtsSolution, OtsStatus
+from acverify.dc.sieve import can_sieve, search_sieve
 from acverify.dc.solvers import require_solver
 from acverify.dc.topologies import Topologies
 from acverify.deadline import Deadline
@@ -21,7 +25,8 @@ from acverify.model.network import Network
 
 __all__ = ["OtsOptions", "OtsSolution", "solve_ots"]
 
-FEW_TOPOLOGIES = 300  # which are dispatched sooner than a mixed-integer solver starts up
+_HANDFUL = 8  # topologies: dispatched sooner than the sieve starts up
+_FEW = 300  # and sooner than a mixed-integer solver does
 _SEARCH_SHARE = 0.95  # of the time; the rest is for closing the lines that save nothing
 
 
@@ -52,22 +57,24 @@ def _lines(grid: DcGrid, rows: Iterable[int]) -> LineSet:
     return tuple(grid.lines_at(tuple(rows)).tolist())
 
 
-def _close_gap(state: Incumbent, deadline: Deadline) -> None:
+def _close_gap(state: Incumbent, deadline: Deadline, whole: bool = True) -> None:
     space = state.space
-    if not (space.options.allow_islands and space.grid.spare_buses().any()):
+    if space.same_demand:
         state.raise_bound(space.dispatcher.relaxed(space.switchable if space.max_open else ()))
     if state.settled or deadline.passed:
         return
-    if space.max_open <= 1 or _count(space) <= FEW_TOPOLOGIES:
+    own_solver = space.options.solver != "highs" and space.max_open > 0
+    if not own_solver and space.count > _HANDFUL and can_sieve(space):
+        search_sieve(state, deadline)
+    elif not own_solver and (space.max_open <= 1 or space.count <= _FEW):
         _try_all(state, deadline)
     else:
         from acverify.dc.mixed_integer import search_milp  # Pyomo is slow to import
 
-        search_milp(state, deadline)
-
-
-def _count(space: Topologies) -> int:
-    return sum(comb(len(space.switchable), size) for size in range(min(space.max_open, 20) + 1))
+        if whole:
+            search_nearby(state, partial(_close_gap, whole=False), deadline.share(0.6))
+        if not state.settled and not deadline.passed:
+            search_milp(state, deadline)
 
 
 def _try_all(state: Incumbent, deadline: Deadline) -> None:

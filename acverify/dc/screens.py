@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from acverify.dc.dispatch import Dispatch, Dispatcher
-from acverify.dc.factors import OutageFactors
+from acverify.dc.factors import Factors
 from acverify.dc.graph import Loops, betweenness
 from acverify.dc.grid import DcGrid, dc_grid
 from acverify.dc.options import OtsOptions
@@ -38,7 +38,7 @@ def screen(
     """
     if name not in SCREENS:
         raise InputError(
-            f'--screen: "{excerpt(name)}" is no screen.{nearest(name, SCREENS)} '
+            f'screen: "{excerpt(name)}" is no screen.{nearest(name, SCREENS)} '
             f"There are {listed(SCREENS)}."
         )
     grid = dc_grid(energise(network, rating=options.rating), options.dc_model)
@@ -57,7 +57,7 @@ def delta_abc(grid: DcGrid, found: Dispatch, lines: Ints) -> Floats:
     """-flow[k] * sum over e of LODF[e, k] * limit_price[e]: the worth of the capacity freed."""
     if found.flow is None or found.limit_price is None:
         return np.zeros(len(lines))
-    return -found.flow[lines] * OutageFactors(grid).weighted(found.limit_price, lines)
+    return -found.flow[lines] * Factors(grid).outages(found.limit_price, lines)
 
 
 def _scores(grid: DcGrid, lines: Ints, name: str, seed: int, deadline: Deadline) -> Floats:

@@ -25,7 +25,6 @@ _OPTION_NAMES = {
     "scip": ("limits/gap", "limits/time"),
     "xpress": ("miprelstop", "maxtime"),
 }
-HIGHS_OPTIONS: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,8 @@ def _on_highs(model: Any, gap: float, deadline: Deadline) -> Outcome:
 
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     solver = _loaded(form)
-    for option, value in {"mip_rel_gap": gap, "mip_abs_gap": 0.0, **HIGHS_OPTIONS}.items():
-        solver.setOptionValue(option, value)
+    solver.setOptionValue("mip_rel_gap", gap)
+    solver.setOptionValue("mip_abs_gap", 0.0)
     status = highs.run_interruptibly(solver, deadline)
     if status in highs.INFEASIBLE:
         return Outcome("finished", inf)
@@ -106,7 +105,7 @@ def _on_other(model: Any, name: str, gap: float, deadline: Deadline) -> Outcome:
         results = solver.solve(model, load_solutions=False, **settings)
     except Exception as error:  # each of Pyomo's solver links raises its own
         raise InputError(
-            f"--solver: {name} could not solve the model ({excerpt(error, 200)}). "
+            f"solver: {name} could not solve the model ({excerpt(error, 200)}). "
             'Check that it is a licensed mixed-integer solver, or use "highs".'
         ) from error
     return _outcome(model, results)
@@ -138,7 +137,7 @@ def _by_name(name: str) -> Any:
             return solver
     fault = "is not installed or not licensed here" if known else "is not a Pyomo solver"
     raise InputError(
-        f'--solver: "{excerpt(name)}" {fault}. Use "highs", which comes with acverify, '
+        f'solver: "{excerpt(name)}" {fault}. Use "highs", which comes with acverify, '
         "or install one of gurobi, cplex, xpress, scip, cbc and glpk."
     )
 

@@ -1,16 +1,19 @@
 """The topologies that a solve may choose from, each dispatched at most once."""
 
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
-from math import inf
+from math import comb, inf
 
 import numpy as np
 
-from acverify.dc.dispatch import Dispatch, Dispatcher
-from acverify.dc.factors import OutageFactors, per_detour
+from acverify.dc.dispatch import OVERLOAD, Dispatch, Dispatcher
+from acverify.dc.factors import Factors, per_detour
 from acverify.dc.graph import Loops
 from acverify.dc.grid import DcGrid, LineSet, dc_grid
 from acverify.dc.options import OtsOptions
 from acverify.deadline import Deadline
+from relaxations.arrays import Floats, Mask
 
 _NOISE = 1e-7  # of a cost: a smaller saving is the solver's rounding
 
@@ -35,8 +38,27 @@ class Topologies:
         self._overloads = overloads
         self._known: dict[LineSet, Dispatch] = {}
 
+    @property
+    def count(self) -> int:
+        """How many there are; or at least 2^64, which is as good as endless."""
+        return sum(comb(len(self.switchable), size) for size in range(min(self.max_open, 64) + 1))
+
+    @property
+    def same_demand(self) -> bool:
+        """Whether every topology has the same live buses, and the same demand at each."""
+        may_die = self.options.allow_islands and self.grid.spare_buses().any()
+        return not (may_die or self.grid.moves_demand[list(self.switchable)].any())
+
     def with_overloads(self) -> "Topologies":
         return Topologies(self.grid, self.switchable, self.options, self.deadline, True)
+
+    def narrowed(self, lines: LineSet, gap: float) -> "Topologies":
+        """The topologies that open only these lines. What is dispatched stays shared."""
+        narrow = copy(self)
+        narrow.switchable = tuple(sorted(set(lines)))
+        narrow.max_open = min(self.max_open, len(narrow.switchable))
+        narrow.options = replace(self.options, gap=max(gap, self.options.gap))
+        return narrow
 
     def noise(self, cost: float) -> float:
         scale = 1.0 if self._overloads else self.grid.offers.price_scale
@@ -54,7 +76,8 @@ class Topologies:
 
     def priced(self, found: Dispatch) -> Dispatch:
         """With its flows and prices, which are too large to keep for every topology."""
-        return found if found.flow is not None else self._solve(found.open, inf)
+        settled = found.flow is not None or found.floor == inf
+        return found if settled else self._solve(found.open, inf)
 
     def cheaper(self, open: LineSet, best: Dispatch) -> Dispatch:
         """This topology if it saves anything on the best, or else the best."""
@@ -62,30 +85,75 @@ class Topologies:
         found = self.dispatch(open, target)
         return found if found.cost < target else best
 
-    def promising(self, found: Dispatch) -> list[int]:
-        """The lines whose opening saves anything at the margin, the largest saving first.
+    def savings(self, found: Dispatch) -> Floats:
+        """Delta-ABC of each switchable line at this dispatch, with the closed grid's detours.
 
         Opening a line acts as the shift that stops its flow: flow * reactance / detour.
         """
-        found, lines = self.priced(found), np.array(self.switchable, dtype=int)
+        found, lines = self.priced(found), list(self.switchable)
         if found.flow is None or found.shift_price is None:
-            return []
-        rise = (found.shift_price * found.flow * self.grid.lines.reactance)[lines]
-        saving = -per_detour(rise, self._detour) * ~np.isin(lines, found.open)
-        order = np.argsort(-saving, kind="stable")
-        return lines[order[saving[order] > self.noise(found.cost)]].tolist()
+            return np.zeros(len(lines))
+        rise = found.shift_price * found.flow * self.grid.lines.reactance
+        return -per_detour(rise[lines], self._detour[lines])
+
+    def promising(self, found: Dispatch) -> list[int]:
+        """The lines whose opening saves anything at the margin, the largest saving first.
+
+        Lines in series tie. The weakest goes first, as opening it also removes its limit.
+        """
+        saving, lines = self.savings(found), self.grid.lines
+        room = (lines.high - lines.low)[list(self.switchable)]
+        order = np.lexsort((room, -saving.astype(np.float32)))
+        return np.array(self.switchable)[order[saving[order] > self.noise(found.cost)]].tolist()
 
     @cached_property
-    def _detour(self) -> np.ndarray:
-        return OutageFactors(self.grid).detour(np.array(self.switchable, dtype=int))
+    def soft(self) -> Dispatcher:
+        return Dispatcher(self.grid, self.deadline, overloads=True)
+
+    @cached_property
+    def factors(self) -> Factors:
+        return Factors(self.grid)
+
+    @cached_property
+    def _detour(self) -> Floats:
+        detour, lines = np.zeros(len(self.grid.lines)), np.array(self.switchable, dtype=int)
+        detour[lines] = self.factors.detour(lines)
+        return detour
 
     def _solve(self, open: LineSet, below: float) -> Dispatch:
-        if self.loops.holding(open):
-            if not self.options.allow_islands:
-                return Dispatch(open, inf)
-            left = self.grid.energised_without(open, self.options.rating)
-            if len(left.bus_rows) < self.grid.bus_count:
-                grid = dc_grid(left, self.options.dc_model)
-                found = Dispatcher(grid, self.deadline, self._overloads).solve((), below)
-                return Dispatch(open, found.floor, found.cost)
-        return self.dispatcher.solve(open, below)
+        splits = bool(self.loops.holding(open))
+        if splits and not self.options.allow_islands:
+            return Dispatch(open, inf)
+        if splits or self.grid.moves_demand[list(open)].any():
+            return self._solve_afresh(open, below)
+        found = self.dispatcher.solve(open, below)
+        if found.floor == -inf and not self._overloads and self.soft.solve(open).floor > OVERLOAD:
+            return Dispatch(open, inf)  # the simplex method often stalls on an infeasible one
+        return found
+
+    def _solve_afresh(self, open: LineSet, below: float) -> Dispatch:
+        """For a topology that may change which buses are live, or what they draw."""
+        grid = dc_grid(
+            self.grid.energised_without(open, self.options.rating), self.options.dc_model
+        )
+        if not grid.bus_count:
+            return Dispatch(open, 0.0, 0.0)
+        found = Dispatcher(grid, self.deadline, self._overloads).solve((), below)
+        if not found.feasible:
+            return Dispatch(open, found.floor)
+        whole, left = self.grid.energised, grid.energised
+        lines = np.isin(whole.branch_rows, left.branch_rows)
+        return replace(
+            found,
+            open=open,
+            output=_spread(found.output, np.isin(whole.generator_rows, left.generator_rows)),
+            flow=_spread(found.flow, lines),
+            limit_price=_spread(found.limit_price, lines),
+            shift_price=_spread(found.shift_price, lines),
+        )
+
+
+def _spread(values: Floats | None, places: Mask) -> Floats:
+    spread = np.zeros(len(places))
+    spread[places] = values
+    return spread

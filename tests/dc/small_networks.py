@@ -1,5 +1,6 @@
 """Small random networks with every awkward feature, and DC-OTS by brute force on them."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +10,7 @@ from acverify.dc.options import OtsOptions
 from acverify.deadline import Deadline
 from acverify.formats.candidate import read_candidate
 from acverify.model.energised import energise
-from acverify.model.network import BranchTable, BusTable, GeneratorTable, Network
+from acverify.model.network import BranchShuntTable, BranchTable, BusTable, GeneratorTable, Network
 from acverify.model.topology import Topology
 from relaxations.costs import Costs, Curve
 
@@ -35,7 +36,15 @@ def random_network(seed: int, buses: int = 5, lines: int = 8) -> Network:
     )  # fmt: skip
     units = _units(rng, buses, load.sum())
     costs = _costs(rng, units, COST_KINDS[seed % 3])
-    return Network(f"random{seed}", 100.0, bus_table, _branches(rng, buses, lines), units, costs)
+    network = Network(f"random{seed}", 100.0, bus_table, _branches(rng, buses, lines), units, costs)
+    return with_branch_shunts(network, rng) if seed % 8 == 7 else network
+
+
+def with_branch_shunts(network: Network, rng: np.random.Generator) -> Network:
+    rows = rng.choice(len(network.branches), 3, replace=False)
+    bus, when_closed = network.branches.from_bus[rows], np.array([True, True, False])
+    shunts = BranchShuntTable(rows, bus, when_closed, rng.uniform(0.5, 3, 3), np.zeros(3))
+    return replace(network, branch_shunts=shunts)
 
 
 def _branches(rng: np.random.Generator, buses: int, count: int) -> BranchTable:

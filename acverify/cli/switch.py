@@ -1,0 +1,69 @@
+"""`acverify switch`."""
+
+import argparse
+import shlex
+from typing import Any
+
+from acverify.cli.common import DONE, UNKNOWN, add_command, keywords, print_json
+from acverify.cli.console import Console, warn
+from acverify.cli.reading import add_reading_options
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "--switchable": {
+        "metavar": "LIST",
+        "action": "append",
+        "help": "the branches that may open: 3,76-77,89-90#2 (default: all)",
+    },
+    "--max-open": {"metavar": "J", "help": "the most lines to open (default: no limit)"},
+    "--screen": {
+        "metavar": "NAME",
+        "nargs": "?",
+        "const": "delta-abc",
+        "help": "narrow the switchable lines by delta-abc (if no name follows), capacity, "
+        "reactance, centrality or random (default: none)",
+    },
+    "--screen-size": {"metavar": "N", "help": "the most lines that a screen keeps (default: 20)"},
+    "--seed": {"metavar": "N", "help": "for the random screen (default: 0)"},
+    "--gap": {
+        "metavar": "FRACTION",
+        "type": float,
+        "help": "stop when the cost is this close to the lower bound (default: 1e-6)",
+    },
+    "--solver": {"metavar": "NAME", "help": "highs (default), or any Pyomo solver"},
+    "--allow-islands": {"action": "store_true", "help": "let the topology split the network"},
+}
+
+
+def add_parser(commands: Any) -> None:
+    summary = "find the lines to open for the cheapest DC dispatch"
+    shared = ("topology", "--case", "--time-limit", "--rating", "--dc-model")
+    parser = add_command(commands, "switch", summary, run, *shared)
+    for flag, settings in _FLAGS.items():
+        parser.add_argument(flag, **settings)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write the result as a topology.json"
+    )
+    add_reading_options(parser)
+
+
+def run(parsed: argparse.Namespace) -> int:
+    from acverify.render import switch as view
+    from acverify.studies.switch import switch
+
+    with Console(None) as console:
+        result = switch(**keywords(parsed), progress=console)
+    if parsed.json:
+        print_json(result.to_dict())
+    else:
+        console.show(view.lines(result, _check_command(parsed)))
+    warn(view.warnings(result))
+    return UNKNOWN if any(period.cost is None for period in view.periods_of(result)) else DONE
+
+
+def _check_command(parsed: argparse.Namespace) -> str | None:
+    if parsed.output is None:
+        return None
+    words = ["acverify", "check", parsed.output]
+    for flag, value in (("--rating", parsed.rating), ("--dc-model", parsed.dc_model)):
+        words += [flag, value] if value else []
+    return shlex.join(words)
