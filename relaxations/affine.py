@@ -1,7 +1,7 @@
 """Vectors of affine expressions, so that constraints read like their equations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -97,6 +97,19 @@ class Affine:
     def matrix(self, variable_count: int) -> sparse.csc_array:
         terms = (self.weights, (self.rows, self.columns))
         return sparse.csc_array(terms, shape=(len(self), variable_count))
+
+    def merged(self) -> "Affine":
+        """One term for each variable in a row, and none where terms cancel to within rounding."""
+        width = int(self.columns.max(initial=0)) + 1
+        total = self.matrix(width).tocoo()
+        size = replace(self, weights=np.abs(self.weights)).matrix(width).data
+        kept = np.abs(total.data) > 1e-14 * size
+        return Affine(total.row[kept], total.col[kept], total.data[kept], self.constant)
+
+    def support(self) -> tuple[Ints, Ints]:
+        """Row and column of the terms, each place once."""
+        width = int(self.columns.max(initial=0)) + 1
+        return np.divmod(np.unique(self.rows.astype(np.int64) * width + self.columns), width)
 
     def at(self, x: NDArray[Any]) -> NDArray[Any]:
         return self.matrix(len(x)) @ x + self.constant

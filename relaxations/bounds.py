@@ -1,4 +1,4 @@
-"""Builds a relaxation, solves it, and checks what the solver returns."""
+"""The two questions put to a relaxation: the least cost, and the least mismatch."""
 
 import math
 import time
@@ -9,13 +9,13 @@ import numpy as np
 
 from relaxations import backends, nf, qc, sdp, socp
 from relaxations.arrays import Complexes, Floats
-from relaxations.backends.solution import Solution
-from relaxations.certify import checked_bound, proves_empty
 from relaxations.flows import Flows
 from relaxations.grid import Grid
 from relaxations.objectives import MISMATCH_CAP, minimise_cost, minimise_mismatch
 from relaxations.program import ConicProgram
 from relaxations.ranges import trades_without_limit
+from relaxations.solving import Checked, proves_empty, solve_checked
+from relaxations.validation import require_valid
 
 FORMULATIONS: dict[str, Callable[[ConicProgram, Grid], Flows]] = {
     "nf": nf.formulate,
@@ -26,14 +26,20 @@ FORMULATIONS: dict[str, Callable[[ConicProgram, Grid], Flows]] = {
 # The relaxations whose constraints each one implies, so that their bounds are bounds for it too.
 WEAKER = {"nf": (), "socp": ("nf",), "qc": ("nf", "socp"), "sdp": ("nf", "socp")}
 
-_CONVERGED_WITHIN = 1e-4  # between the solver's objective and the checked bound, relative
+_UNLIMITED_TRADE = (
+    "No cost bound: two units at one bus can trade power without limit, so the cost may have none. "
+    "Give them finite limits."
+)
 
 Objective = Callable[[ConicProgram, Grid, Flows], None]
 
 
 @dataclass(frozen=True, eq=False)
 class LowerBound:
-    """A checked bound: +inf if no AC point exists, -inf if nothing could be shown."""
+    """A checked bound: +inf if no AC point exists, -inf if nothing could be shown.
+
+    `converged` says that it is the whole relaxation's optimum. It is valid either way.
+    """
 
     value: float
     converged: bool
@@ -63,11 +69,12 @@ class Mismatch:
 
 
 def build(
-    grid: Grid, relaxation: str, objective: Objective = minimise_cost
+    grid: Grid, relaxation: str, objective: Objective = minimise_cost, seconds: float = math.inf
 ) -> tuple[ConicProgram, Flows]:
     if relaxation not in FORMULATIONS:
         raise ValueError(f"Unknown relaxation {relaxation!r}. Use {', '.join(FORMULATIONS)}.")
-    program = ConicProgram()
+    require_valid(grid)
+    program = ConicProgram(seconds=seconds)
     flows = FORMULATIONS[relaxation](program, grid)
     objective(program, grid, flows)
     return program, flows
@@ -77,48 +84,38 @@ def lower_bound(
     grid: Grid, relaxation: str, *, solver: str = "clarabel", seconds: float = math.inf
 ) -> LowerBound:
     """A cost that no AC operating point of the grid is below."""
-    if trades_without_limit(grid):
-        return LowerBound(-math.inf, converged=False)
-    program, _, solution = _solve(grid, relaxation, minimise_cost, solver, seconds)
+    program, _, found = _solve(grid, relaxation, minimise_cost, solver, seconds)
+    solution = found.solution
     if solution.status != "solved" and proves_empty(program, solution.multipliers):
         return LowerBound(math.inf, converged=True)
-    value = _best_bound(program, solution)
-    return LowerBound(value, _converged(program, solution, value), solution.status == "time_limit")
+    if trades_without_limit(grid):
+        return LowerBound(-math.inf, converged=False, note=_UNLIMITED_TRADE)
+    converged = found.converged and not program.note
+    return LowerBound(found.bound, converged, solution.status == "time_limit", program.note)
 
 
 def least_mismatch(
     grid: Grid, relaxation: str, *, solver: str = "clarabel", seconds: float = math.inf
 ) -> Mismatch:
     """Bounds the total power mismatch from below. Above zero, it proves that no AC point exists."""
-    program, flows, solution = _solve(grid, relaxation, minimise_mismatch, solver, seconds)
-    if solution.status != "solved" and proves_empty(program, solution.multipliers):
+    program, flows, found = _solve(grid, relaxation, minimise_mismatch, solver, seconds)
+    status, x = found.solution.status, found.solution.x
+    of_limits = {name: z for name, z in found.solution.multipliers.items() if name != "balance"}
+    if status != "solved" and proves_empty(program, of_limits):
         return Mismatch(MISMATCH_CAP, timed_out=False, limits_conflict=True)
-    at_least = float(np.clip(_best_bound(program, solution), 0.0, MISMATCH_CAP))
-    x = solution.x
-    usable = x is not None and solution.status != "infeasible" and np.isfinite(x).all()
+    at_least = float(np.clip(found.bound, 0.0, MISMATCH_CAP))
+    usable = x is not None and status != "infeasible" and np.isfinite(x).all()
     point = _relaxed_point(program, flows, x) if x is not None and usable else None
-    return Mismatch(at_least, solution.status == "time_limit", point=point)
+    return Mismatch(at_least, status == "time_limit", point=point, note=program.note)
 
 
 def _solve(
     grid: Grid, relaxation: str, objective: Objective, solver: str, seconds: float
-) -> tuple[ConicProgram, Flows, Solution]:
+) -> tuple[ConicProgram, Flows, Checked]:
     deadline = time.monotonic() + seconds
     backends.require_solver(solver)
-    program, flows = build(grid, relaxation, objective)
-    return program, flows, backends.solve(program, solver, deadline - time.monotonic())
-
-
-def _best_bound(program: ConicProgram, solution: Solution) -> float:
-    """Early in a solve, zero multipliers can give more than the solver's own."""
-    return max(checked_bound(program, solution.multipliers), checked_bound(program, {}))
-
-
-def _converged(program: ConicProgram, solution: Solution, value: float) -> bool:
-    if solution.status != "solved" or solution.x is None:
-        return False
-    claimed = program.objective_at(solution.x)
-    return abs(claimed - value) <= _CONVERGED_WITHIN * max(abs(claimed), 1e-2)
+    program, flows = build(grid, relaxation, objective, seconds)
+    return program, flows, solve_checked(program, solver, deadline)
 
 
 def _relaxed_point(program: ConicProgram, flows: Flows, x: Floats) -> RelaxedPoint:

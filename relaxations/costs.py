@@ -122,7 +122,7 @@ def envelope_lines(curves: tuple[Curve, ...], low: Floats, high: Floats) -> Line
 
 def _widened(low: float, high: float) -> tuple[float, float]:
     """A fixed output still needs two points to draw a line through."""
-    return low, max(high, low + 1e-6)
+    return low, max(high, low + 1e-6 * max(1.0, abs(low)))
 
 
 def _lower_hull(x: Floats, y: Floats) -> list[tuple[float, float]]:

@@ -42,6 +42,8 @@ class ConicProgram:
     quadratic: Floats = field(default_factory=lambda: np.zeros(0))
     offset: float = 0.0
     objective_scale: float = 1.0
+    seconds: float = np.inf  # that the solver will have; a formulation may cut itself down to fit
+    note: str = ""  # says so, if it did
 
     @property
     def size(self) -> int:
@@ -94,6 +96,10 @@ class ConicProgram:
     def require_squares_below(self, name: str, left: Affine, right: Affine, *parts: Affine) -> None:
         """Row by row, the sum of the squared parts is at most left * right, both not negative."""
         self.require_norm_below(name, (left + right) / 2, (left - right) / 2, *parts)
+
+    def rows(self) -> Affine:
+        """The rows of every family in turn."""
+        return stack([family.rows for family in self.families.values()])
 
     def box_families(self) -> list[Family]:
         """The enforced sides of the box, for a solver. A bound needs none of their multipliers."""

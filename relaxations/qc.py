@@ -3,9 +3,11 @@
     w = v^2,    W e^(-j centre) = (v_from v_to) (cos d + j sin d),    d = va_from - va_to - centre
 
 Each square, product, sine and cosine is replaced by a convex set round it. Only pairs with angle
-limits have envelopes: none is assumed. After Hijazi, Coffrin and Van Hentenryck (2017).
+limits have envelopes: none is assumed, but ratings narrow those that are given. After Hijazi,
+Coffrin and Van Hentenryck (2017).
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from relaxations.flows import Flows
 from relaxations.grid import Grid
 from relaxations.pairs import Pairs
 from relaxations.program import ConicProgram
+from relaxations.ranges import angle_range
 from relaxations.socp import add_socp
 
 _IMPLIED = (False, False)
@@ -33,6 +36,8 @@ class Bounded(NamedTuple):
 
 
 def formulate(program: ConicProgram, grid: Grid) -> Flows:
+    low, high = angle_range(grid)
+    grid = replace(grid, branches=replace(grid.branches, angle_min=low, angle_max=high))
     socp = add_socp(program, grid)
     add_current_limits(program, grid, socp.flows)
     narrow, centre, half_width = socp.pairs.sectors()

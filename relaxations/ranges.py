@@ -5,6 +5,8 @@ import numpy as np
 from relaxations.arrays import Floats, Ints, sum_by
 from relaxations.grid import Grid
 
+_NARROWEST = 0.02  # radians; a narrower envelope adds little and slows the solver
+
 
 def series_current_max(grid: Grid) -> Floats:
     """The largest current in each series impedance: by the voltage across it, or by its rating."""
@@ -30,6 +32,27 @@ def _rated_current(grid: Grid) -> Floats:
         return np.full_like(rating, np.inf)
     with np.errstate(divide="ignore"):
         return rating / grid.buses.vmin[grid.branches.end_bus]
+
+
+def angle_range(grid: Grid) -> tuple[Floats, Floats]:
+    """Each branch's angle limits, narrowed by its current: |U - V| >= 2 sqrt(|U V|) sin(angle / 2).
+
+    That confines the angle only modulo a turn. So it narrows only limits that span at most half a
+    turn, and only to less than a quarter turn either way: then just one of its copies meets them.
+    """
+    branches, vmin = grid.branches, grid.buses.vmin
+    low, high = branches.angle_min.copy(), branches.angle_max.copy()
+    across = np.abs(branches.impedance) * series_current_max(grid)
+    diameter = 2 * np.sqrt(vmin[branches.from_bus] / branches.tap * vmin[branches.to_bus])
+    rows = (high - low <= np.pi) & (across < 0.7 * diameter)  # 0.7 < sin(45 degrees)
+    reach = np.maximum(2 * np.arcsin(across[rows] / diameter[rows]), _NARROWEST)
+    shift, centre = branches.shift[rows], (low[rows] + high[rows]) / 2
+    shift = shift + 2 * np.pi * np.round((centre - shift) / (2 * np.pi))
+    low[rows], high[rows] = (
+        np.maximum(low[rows], shift - reach),
+        np.minimum(high[rows], shift + reach),
+    )
+    return low, high
 
 
 def bus_exchange_max(grid: Grid) -> Floats:

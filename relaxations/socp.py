@@ -23,6 +23,7 @@ class Socp:
     """What QC and SDP build on: every branch's flow, and every pair's voltage product W."""
 
     flows: Flows
+    leads: Flows
     pairs: Pairs
     product: Affine
 
@@ -34,7 +35,7 @@ def formulate(program: ConicProgram, grid: Grid) -> Flows:
 def add_socp(program: ConicProgram, grid: Grid) -> Socp:
     pairs = find_pairs(grid)
     leads = add_flows(program, grid, add_voltages(program, grid), pairs.lead)
-    socp = Socp(parallel_flows(grid, pairs, leads), pairs, voltage_product(leads))
+    socp = Socp(parallel_flows(grid, pairs, leads), leads, pairs, voltage_product(leads))
     add_voltage_drop(program, leads)
     add_angle_cuts(program, socp)
     add_lifted_cuts(program, grid, socp)

@@ -14,17 +14,24 @@ def require_solver(solver: str) -> None:
         raise SolverUnavailableError(f"Unknown solver {solver!r}. Use {', '.join(SOLVERS)}.")
     if solver == "clarabel":
         return
-    if find_spec("cvxpy") is None or find_spec(solver) is None:
-        raise SolverUnavailableError(
-            f'The solver {solver} is not installed. Run: pip install "acverify[{solver}]"'
-        )
+    require_package(solver, extra=solver)
+    require_package("cvxpy", extra=solver)
     if solver == "mosek":
         from relaxations.backends.cvxpy import require_mosek_licence
 
         require_mosek_licence()
 
 
+def require_package(package: str, extra: str) -> None:
+    if find_spec(package) is None:
+        raise SolverUnavailableError(
+            f'The package {package} is not installed. Run: pip install "acverify[{extra}]"'
+        )
+
+
 def solve(program: ConicProgram, solver: str, seconds: float) -> Solution:
+    if seconds <= 0:
+        return Solution("time_limit")
     if solver == "clarabel":
         from relaxations.backends import clarabel
 

@@ -1,7 +1,7 @@
-"""A program as a cvxpy problem: for SCS and MOSEK, and for adding constraints of one's own."""
+"""A program as a cvxpy problem, and its solution by SCS or MOSEK."""
 
+import time
 import warnings
-from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
@@ -20,42 +20,87 @@ _STATUS: dict[str, Status] = {
     cp.INFEASIBLE: "infeasible",
     cp.INFEASIBLE_INACCURATE: "infeasible",
 }
+_SCS_INTERRUPTED = -5
 
 
-@dataclass(frozen=True, eq=False)
-class CvxpyModel:
-    """`variables` maps each name of the formulation to a cvxpy expression, in per unit."""
+class Translation:
+    """The cvxpy variable is the program's, divided by its scale."""
 
-    problem: Any
-    variables: dict[str, Any]
+    def __init__(self, program: ConicProgram) -> None:
+        self._program, self._scaled = program, cp.Variable(program.size)
+        self._by_family = {name: self._constraints(f) for name, f in program.families.items()}
 
+    def expression(self, rows: Affine) -> Any:
+        return self._matrix(rows) @ self._scaled + rows.constant
 
-def to_cvxpy(program: ConicProgram) -> CvxpyModel:
-    x, objective, by_family, box = _translate(program)
-    constraints = [constraint for family in by_family.values() for constraint in family]
-    problem = cp.Problem(cp.Minimize(objective + program.offset), constraints + box)
-    return CvxpyModel(problem, {n: x[v.columns] for n, v in program.variables.items() if len(v)})
+    def problem(self, unit: float) -> Any:
+        """The objective is counted in multiples of `unit`."""
+        program, scaled = self._program, self._scaled
+        objective = program.offset / unit + (program.linear * program.scale / unit) @ scaled
+        if len(squared := np.flatnonzero(program.quadratic)):
+            weights = program.quadratic * program.scale**2 / unit
+            objective += weights[squared] @ cp.square(scaled[squared])
+        groups = [*self._by_family.values(), *map(self._constraints, program.box_families())]
+        return cp.Problem(cp.Minimize(objective), [each for group in groups for each in group])
+
+    def point(self) -> Floats | None:
+        return None if self._scaled.value is None else self._scaled.value * self._program.scale
+
+    def multipliers(self, unit: float) -> dict[str, Floats]:
+        return {
+            name: unit * _multipliers(self._program.families[name], constraints)
+            for name, constraints in self._by_family.items()
+            if all(dual.value is not None for c in constraints for dual in c.dual_variables)
+        }
+
+    def _matrix(self, rows: Affine) -> Any:
+        scale = sparse.diags_array(self._program.scale)
+        return (rows.merged().matrix(self._program.size) @ scale).tocsr()
+
+    def _constraints(self, family: Family) -> list[Any]:
+        match family.cone:
+            case Cone.ZERO:
+                return [self.expression(-family.rows) == 0]  # cvxpy's multiplier has the other sign
+            case Cone.NONNEGATIVE:
+                return [self.expression(family.rows) >= 0]
+            case Cone.SECOND_ORDER:
+                cones = cp.reshape(self.expression(family.rows), (family.count, -1), order="C")
+                return [cp.SOC(cones[:, 0], cones[:, 1:], axis=1)]
+            case Cone.SEMIDEFINITE:
+                return self._semidefinite(family)
+
+    def _semidefinite(self, family: Family) -> list[Any]:
+        order, unfold = matrix_order(family.width), _unfolding(family.width)
+        matrix, constant = self._matrix(family.rows), family.rows.constant
+        blocks = np.arange(len(family.rows)).reshape(family.count, family.width)
+        flat = [(unfold @ matrix[rows]) @ self._scaled + unfold @ constant[rows] for rows in blocks]
+        return [cp.reshape(entries, (order, order), order="C") >> 0 for entries in flat]
 
 
 def solve(program: ConicProgram, solver: str, seconds: float) -> Solution:
-    x, objective, by_family, box = _translate(program)
-    constraints = [constraint for family in by_family.values() for constraint in family]
-    problem = cp.Problem(cp.Minimize(objective / program.objective_scale), constraints + box)
+    deadline, unit = time.monotonic() + seconds, program.objective_scale
+    translation = Translation(program)
+    problem = translation.problem(unit)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # an inaccurate solve still gives a bound
-            problem.solve(solver=solver.upper(), **_options(solver, max(seconds, 1e-3)))
+        _run(problem, solver, deadline)
     except cp.SolverError:
         return Solution("stalled")
-    multipliers = {
-        name: program.objective_scale * _multipliers(program.families[name], family)
-        for name, family in by_family.items()
-        if all(dual.value is not None for c in family for dual in c.dual_variables)
-    }
-    status = _STATUS.get(problem.status, "stalled")
-    if status == "stalled" and (problem.solver_stats.solve_time or 0.0) >= 0.9 * seconds:
-        status = "time_limit"
-    return Solution(status, x.value, multipliers)
+    unfinished: Status = "time_limit" if time.monotonic() >= deadline else "stalled"
+    status = _STATUS.get(problem.status, unfinished)
+    return Solution(status, translation.point(), translation.multipliers(unit))
+
+
+def _run(problem: Any, solver: str, deadline: float) -> None:
+    """cvxpy's `solve` in its three steps, so that compiling counts against the deadline."""
+    data, chain, inverse = problem.get_problem_data(solver.upper(), solver_opts={})
+    if (seconds := deadline - time.monotonic()) <= 0:
+        return
+    found = chain.solve_via_data(problem, data, solver_opts=_options(solver, seconds))
+    if solver == "scs" and found["info"]["status_val"] == _SCS_INTERRUPTED:
+        raise KeyboardInterrupt  # SCS takes Ctrl-C for itself
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # an inaccurate solve still gives a bound
+        problem.unpack_results(found, chain, inverse)
 
 
 def require_mosek_licence() -> None:
@@ -80,38 +125,6 @@ def _options(solver: str, seconds: float) -> dict[str, Any]:
         "eps_rel": 1e-7,
         "time_limit_secs": seconds if isfinite(seconds) else 0,
     }
-
-
-def _translate(program: ConicProgram) -> tuple[Any, Any, dict[str, list[Any]], list[Any]]:
-    scaled = cp.Variable(program.size)
-    x = cp.multiply(program.scale, scaled)
-    objective = program.linear @ x
-    squared = np.flatnonzero(program.quadratic)
-    if len(squared):
-        objective += program.quadratic[squared] @ cp.square(x[squared])
-    by_family = {name: _constraints(family, x) for name, family in program.families.items()}
-    box = [c for family in program.box_families() for c in _constraints(family, x)]
-    return x, objective, by_family, box
-
-
-def _expression(rows: Affine, x: Any) -> Any:
-    return rows.matrix(x.size) @ x + rows.constant
-
-
-def _constraints(family: Family, x: Any) -> list[Any]:
-    match family.cone:
-        case Cone.ZERO:
-            return [_expression(-family.rows, x) == 0]  # cvxpy adds this multiplier, we subtract it
-        case Cone.NONNEGATIVE:
-            return [_expression(family.rows, x) >= 0]
-        case Cone.SECOND_ORDER:
-            cones = cp.reshape(_expression(family.rows, x), (family.count, family.width), order="C")
-            return [cp.SOC(cones[:, 0], cones[:, 1:], axis=1)]
-        case Cone.SEMIDEFINITE:
-            order, unfold = matrix_order(family.width), _unfolding(family.width)
-            blocks = np.arange(len(family.rows)).reshape(family.count, family.width)
-            flat = [unfold @ _expression(family.rows[block], x) for block in blocks]
-            return [cp.reshape(matrix, (order, order), order="C") >> 0 for matrix in flat]
 
 
 def _unfolding(width: int) -> Any:
