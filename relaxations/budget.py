@@ -10,9 +10,9 @@ from relaxations.chordal import Cliques, find_cliques
 from relaxations.flows import typical_flow
 from relaxations.grid import Branches
 
-# Fitted to Clarabel on one core of a server. A poor fit costs strength, never validity.
-_MOST_WORK = 8e6  # about 150 bytes each
-_SECONDS_PER_WORK = 6e-6  # for a whole solve of a small program
+# Cautious figures for Clarabel on one core. A poor fit costs strength, never validity.
+_MOST_WORK = 9e6  # about 140 bytes each
+_SECONDS_PER_WORK = 1e-5  # for a whole solve of a small program
 _HALF_SPEED_WORK = 2e6  # larger programs take more iterations, and outgrow the cache
 _MOST_BUSES = 36  # one such clique is most of _MOST_WORK
 
@@ -42,9 +42,9 @@ def affordable_cliques(bus_count: int, leads: Branches, seconds: float) -> tuple
 
 
 def work(cliques: Cliques) -> float:
-    """A cone of t rows fills a dense t by t block of the solver's linear system."""
+    """A cone of t rows fills a dense t by t block of the linear system, and couples to more."""
     sizes = [(len(block), block.shape[1]) for block in cliques.blocks]
-    return sum(count * (rows := n * (2 * n - 1)) * (rows + 12) for count, n in sizes)
+    return sum(count * (rows := n * (2 * n - 1)) * (rows + 25) for count, n in sizes)
 
 
 def _work_done_in(seconds: float) -> float:

@@ -41,7 +41,7 @@ def tilted(program: ConicProgram, multipliers: Multipliers, allowed: float) -> C
         return None
     linear = program.linear.copy()
     linear[wide] -= 5 * np.max(downhill * program.scale[wide]) / program.scale[wide]
-    return replace(program, linear=linear)
+    return replace(program, linear=linear, tolerance=program.tolerance / 100)
 
 
 def _clipped_prices(program: ConicProgram, prices: Floats) -> Floats:

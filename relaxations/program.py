@@ -42,6 +42,7 @@ class ConicProgram:
     quadratic: Floats = field(default_factory=lambda: np.zeros(0))
     offset: float = 0.0
     objective_scale: float = 1.0
+    tolerance: float = 1e-8  # that an interior-point solver should aim for
     seconds: float = np.inf  # that the solver will have; a formulation may cut itself down to fit
     note: str = ""  # says so, if it did
 

@@ -12,22 +12,31 @@ from relaxations.polish import polish, tilted
 from relaxations.program import ConicProgram
 
 _CONVERGED_WITHIN = 1e-4  # between the solver's objective and the checked bound, relative
+_RETRY_ABOVE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Checked:
+    """`claimed` is the solver's own optimum, or NaN if it found none."""
+
     solution: Solution
     bound: float
-    converged: bool
+    claimed: float
+
+    def tolerance(self, relative: float) -> float:
+        return relative * max(abs(self.claimed), 1e-2)
+
+    @property
+    def converged(self) -> bool:
+        return abs(self.claimed - self.bound) <= self.tolerance(_CONVERGED_WITHIN)
 
 
 def solve_checked(program: ConicProgram, solver: str, deadline: float) -> Checked:
     """Solves once more, with a tilted objective, if the check lost much on the box of a current."""
     first = _checked(program, backends.solve(program, solver, deadline - time.monotonic()))
-    if first.converged or first.solution.status != "solved":
-        return first
-    again = tilted(program, first.solution.multipliers, _allowance(program, first.solution))
-    if again is None:
+    allowed = first.tolerance(_RETRY_ABOVE)
+    lost_much = first.claimed - first.bound > allowed
+    if not lost_much or (again := tilted(program, first.solution.multipliers, allowed)) is None:
         return first
     second = _checked(program, backends.solve(again, solver, deadline - time.monotonic()))
     return second if second.bound > first.bound else first
@@ -46,13 +55,6 @@ def best_bound(program: ConicProgram, multipliers: Multipliers) -> float:
 
 
 def _checked(program: ConicProgram, solution: Solution) -> Checked:
-    bound = best_bound(program, solution.multipliers)
-    if solution.status != "solved" or solution.x is None:
-        return Checked(solution, bound, converged=False)
-    lost = abs(program.objective_at(solution.x) - bound)
-    return Checked(solution, bound, converged=lost <= _allowance(program, solution))
-
-
-def _allowance(program: ConicProgram, solution: Solution) -> float:
-    claimed = 0.0 if solution.x is None else program.objective_at(solution.x)
-    return _CONVERGED_WITHIN * max(abs(claimed), 1e-2)
+    x = solution.x if solution.status == "solved" else None
+    claimed = np.nan if x is None else program.objective_at(x)
+    return Checked(solution, best_bound(program, solution.multipliers), claimed)

@@ -38,6 +38,7 @@ def solve(program: ConicProgram, seconds: float) -> Solution:
         scaled.matrix(program.size),
         rows.constant,
         [cone for family in families for cone in _cones(family)],
+        _settings(program.tolerance),
     )
     found = _run_interruptibly(problem, deadline)
     if found is None:
@@ -103,7 +104,7 @@ class _Stopper:
 def _run(problem: tuple[Any, ...], deadline: float, abandoned: Event) -> Any:
     """Clarabel's solution, or None if it panics, as it does when an eigenvalue routine fails."""
     try:
-        solver = clarabel.DefaultSolver(*problem, _settings())
+        solver = clarabel.DefaultSolver(*problem)
         solver.set_termination_callback(_Stopper(deadline, abandoned))
         return solver.solve()
     except BaseException as error:
@@ -112,9 +113,10 @@ def _run(problem: tuple[Any, ...], deadline: float, abandoned: Event) -> Any:
         return None
 
 
-def _settings() -> Any:
+def _settings(tolerance: float) -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
     settings.max_threads = 1  # more are far slower on a busy machine
     settings.chordal_decomposition_enable = False  # the cliques are already split
     return settings
