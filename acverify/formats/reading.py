@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from acverify.errors import Problems
+from acverify.errors import InputError, Problems
 from acverify.model.references import shown, whole_number
 
 
@@ -24,8 +24,12 @@ class Reading:
     variable: str | None = None  # the variable, column or key that holds the statuses
     one_means: str | None = None  # "closed" or "open"
     rows_from: int | None = None  # 0 or 1
-    instance: int | str | None = None  # of a table with one instance a row: its name or number
+    instance: str | int | None = None  # of a table with one instance a row: its name or number
     sheet: str | None = None  # of a workbook
+
+    @property
+    def instance_name(self) -> str | None:
+        return None if self.instance is None else str(self.instance)
 
     def given(self) -> list[str]:
         return [name for name, value in vars(self).items() if value is not None]
@@ -33,6 +37,14 @@ class Reading:
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
+
+
+def refuse_options(reading: Reading, subject: str, *options: str) -> None:
+    """An option that is ignored would let the user believe that it had been followed."""
+    if unusable := [flag(option) for option in reading.given() if option in options]:
+        raise InputError(
+            *(f"{name} does not apply to {subject}. Leave it out." for name in unusable)
+        )
 
 
 def validated(reading: Reading) -> Reading:

@@ -1,10 +1,11 @@
-"""Reads a text file, however it was saved."""
+"""Reads a file, and decodes text however it was saved."""
 
 import codecs
 import re
 from pathlib import Path
 
 from acverify.errors import InputError
+from acverify.formats.limits import MOST_BYTES, too_large
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,25 +15,28 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
 )
 
 
-def read_text(path: Path, most_megabytes: int) -> str:
-    """The file's text, with every line ending in a bare line feed."""
-    most = most_megabytes * 10**6
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > most else file.read(most + 1)
-            too_large = max(path.stat().st_size, len(data)) > most
+            size = path.stat().st_size  # 0 for a pipe
+            data = b"" if size > MOST_BYTES else file.read(MOST_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the path.") from None
+        raise InputError("no such file. Check the path.") from None
     except IsADirectoryError:
-        raise InputError(f"{path}: this is a folder. Name a file in it.") from None
+        raise InputError("this is a folder. Name a file in it.") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({reason}). Check the path and access.") from None
-    if too_large:
-        raise InputError(f"{path}: larger than {most_megabytes} MB, the limit for such a file.")
+        raise InputError(f"cannot be read ({reason}). Check the path and access.") from None
+    if max(size, len(data)) > MOST_BYTES:
+        raise too_large("the file is")
+    return data
+
+
+def decoded(data: bytes) -> str:
+    """The text, with every line ending in a bare line feed."""
     text = _decode(data)
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file. Save it as plain text.")
+        raise InputError("this is not a text file. Save it as plain text.")
     return re.sub("\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from acverify.errors import InputError, Problems, nearest
+from acverify.formats.limits import MOST_NESTING, MOST_PERIODS, MOST_PROBLEMS
 from acverify.model.network import Network
 from acverify.model.references import (
     find_branch,
@@ -20,10 +21,9 @@ from acverify.model.references import (
 )
 from acverify.model.topology import Load, Period, Topology
 from acverify.model.validation import branch_faults
+from acverify.phrases import listed
 
 SCHEMA = 1
-MOST_NESTING = 50
-MOST_PERIODS = 10_000
 _TOPOLOGY_KEYS = ("open", "close", "switchable", "load_scale", "loads", "generators_off", "meta")
 _FILE_KEYS = ("case", *_TOPOLOGY_KEYS, "periods", "schema")
 _PERIOD_KEYS = (*_TOPOLOGY_KEYS, "name", "weight")
@@ -43,6 +43,14 @@ def parse_topology(
             periods = _periods(document["periods"], topology, network)
     problems.raise_if_any()
     return topology, periods
+
+
+def one_period(periods: tuple[Period, ...], name: str) -> Topology:
+    found = [period for period in periods if period.name == name]
+    if len(found) != 1:
+        names = listed(shown(period.name) for period in periods) or "none"
+        raise InputError(f"--instance: {shown(name)} does not name one period. It has {names}.")
+    return found[0].topology
 
 
 def _values(
@@ -130,12 +138,17 @@ def _elements(
 ) -> tuple[int, ...]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{shown(value)} is not a list. Write it in brackets, as in [3, 7].")
-    problems, found = Problems(), set()
+    faults: list[str] = []
+    found = set()
     for reference in value:
-        with problems.collecting():
-            if network is not None:
-                found.add(find(network, reference))
-    problems.raise_if_any()
+        if network is None or len(faults) > MOST_PROBLEMS:
+            break
+        try:
+            found.add(find(network, reference))
+        except InputError as error:
+            faults.extend(error.problems)
+    if faults:
+        raise InputError(*faults)
     return tuple(sorted(found))
 
 

@@ -3,11 +3,12 @@
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from acverify.errors import InputError
-from acverify.formats.atomic import require_writable, write_text
+from acverify.formats.atomic import is_among, require_writable, write_text
 from acverify.formats.candidate import Candidate, FilePath
 from acverify.formats.catalog import list_cases
 from acverify.formats.topology_json import SCHEMA
@@ -19,13 +20,23 @@ def require_output(output: FilePath, candidate: Candidate) -> None:
     """Call it before the solve, so that no work is lost to a bad path."""
     path = Path(output)
     require_writable(path)
-    if path.suffix.lower() == ".m" or (path.exists() and path.samefile(candidate.case_file)):
+    if candidate.case_file is None:
+        raise InputError(
+            f"{path}: a topology.json names its case, and this one is in no file. "
+            "Save the network, for example with pandapower.to_json, and give that file."
+        )
+    if path.suffix.lower() in (".m", ".mat", ".raw") or is_among(path, [candidate.case_file]):
         raise InputError(f"{path}: a topology is not written over a case. Name a .json file.")
+    if candidate.read_as and is_among(path, candidate.sources):  # a topology.json may be updated
+        raise InputError(f"{path}: this is the input, in another format. Name a new .json file.")
 
 
 def write_topology(output: FilePath, candidate: Candidate, topologies: Sequence[Topology]) -> None:
     """Writes the candidate with these topologies in place of its own: one, or one a period."""
+    require_output(output, candidate)
+    assert candidate.case_file is not None
     path, network = Path(output), candidate.network
+    topologies = [_against_file(topology, candidate) for topology in topologies]
     document = {"schema": SCHEMA, "case": _case_reference(candidate.case_file, path.parent)}
     if candidate.periods:
         document["periods"] = [
@@ -37,6 +48,14 @@ def write_topology(output: FilePath, candidate: Candidate, topologies: Sequence[
         (topology,) = topologies
         document |= _keys(topology, network)
     write_text(path, _layout(document))
+
+
+def _against_file(topology: Topology, candidate: Candidate) -> Topology:
+    """A file that was both case and candidate has branches off that the network has closed."""
+    if candidate.case is None:
+        return topology
+    added = topology.branch_status(candidate.network) & ~candidate.case.network.branches.in_service
+    return replace(topology, close=tuple(sorted({*topology.close, *added.nonzero()[0].tolist()})))
 
 
 def _case_reference(case_file: Path, folder: Path) -> str:
@@ -52,18 +71,18 @@ def _case_reference(case_file: Path, folder: Path) -> str:
 def _keys(topology: Topology, network: Network) -> dict[str, Any]:
     p, q = topology.load_scale
     loads = {
-        str(network.buses.id[bus]): {k: v for k, v in vars(load).items() if v is not None}
+        network.bus_name(bus): {k: v for k, v in vars(load).items() if v is not None}
         for bus, load in topology.loads.items()
     }
-    keys: dict[str, Any] = {"open": _rows(topology.open)}
+    keys: dict[str, Any] = {"open": _named(topology.open, network.names.branches)}
     if topology.switchable is not None:
-        keys["switchable"] = _rows(topology.switchable)
+        keys["switchable"] = _named(topology.switchable, network.names.branches)
     if (p, q) != (1, 1):
         keys["load_scale"] = p if p == q else {"p": p, "q": q}
     optional = {
-        "close": _rows(topology.close),
+        "close": _named(topology.close, network.names.branches),
         "loads": loads,
-        "generators_off": _rows(topology.generators_off),
+        "generators_off": _named(topology.generators_off, network.names.generators),
     }
     return keys | {key: value for key, value in optional.items() if value} | _meta(topology)
 
@@ -72,8 +91,8 @@ def _meta(topology: Topology) -> dict[str, Any]:
     return {} if topology.meta is None else {"meta": topology.meta}
 
 
-def _rows(positions: Sequence[int]) -> list[int]:
-    return [int(position) + 1 for position in positions]
+def _named(positions: Sequence[int], names: tuple[str, ...]) -> list[int | str]:
+    return [names[position] if names else int(position) + 1 for position in positions]
 
 
 def _layout(document: dict[str, Any]) -> str:

@@ -134,7 +134,8 @@ class Network:
     """`costs` are over MW and MVAr, or None if the case has none. `notes` are the reader's.
 
     `dc_line_costs` has one entry a DC line, over the MW at its from end; None means no cost.
-    `flow_limit` is the quantity that the file's ratings limit. `base_kv` serves only export.
+    `flow_limit` is the quantity that the file's ratings limit. `base_kv`, of each bus, and
+    `is_transformer`, of each branch, serve only reading and export.
     """
 
     name: str
@@ -151,6 +152,7 @@ class Network:
     flow_limit: FlowLimit = "apparent"
     names: Names = field(default_factory=Names)
     base_kv: Floats | None = None
+    is_transformer: Mask | None = None
 
     @property
     def has_own_names(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acverify.model.network import BranchTable, BusTable, GeneratorTable
+from acverify.model.network import BranchTable, BusTable, DcLineTable, GeneratorTable
 from relaxations.arrays import Floats, Mask
 
 SMALLEST = 1e-12  # of an impedance, a tap or a voltage; below it, per-unit arithmetic overflows
@@ -22,6 +22,16 @@ def bus_faults(buses: BusTable) -> Faults:
 def generator_faults(units: GeneratorTable) -> Faults:
     yield from _crossed(units.in_service, "Pmin", units.pmin_mw, "Pmax", units.pmax_mw)
     yield from _crossed(units.in_service, "Qmin", units.qmin_mvar, "Qmax", units.qmax_mvar)
+
+
+def dc_line_faults(lines: DcLineTable) -> Faults:
+    used = lines.in_service
+    yield from _crossed(used, "Pmin", lines.pmin_mw, "Pmax", lines.pmax_mw)
+    yield from _crossed(used, "QminF", lines.qmin_from_mvar, "QmaxF", lines.qmax_from_mvar)
+    yield from _crossed(used, "QminT", lines.qmin_to_mvar, "QmaxT", lines.qmax_to_mvar)
+    yield from faults_at(
+        used & (np.abs(lines.loss_fraction) >= 1), "it loses all its flow. Correct the loss."
+    )
 
 
 def branch_faults(branches: BranchTable, used: Mask) -> Faults:

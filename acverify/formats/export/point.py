@@ -3,8 +3,11 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from relaxations.arrays import Floats
+from acverify.model.network import Network
+from relaxations.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,3 +22,20 @@ class SolvedPoint:
     dc_p_mw: Floats = field(default_factory=lambda: np.zeros(0))  # into the line at its from end
     dc_q_from_mvar: Floats = field(default_factory=lambda: np.zeros(0))  # injected into the bus
     dc_q_to_mvar: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+def slack_buses(network: Network, point: SolvedPoint) -> Ints:
+    """One bus in each energised island: with a running unit if it can be, the reference first."""
+    branches, units, count = network.branches, network.generators, len(network.buses)
+    live = ~np.isnan(point.vm_pu)
+    closed = branches.take(branches.in_service & live[branches.from_bus] & live[branches.to_bus])
+    graph = sparse.coo_matrix(
+        (np.ones(len(closed)), (closed.from_bus, closed.to_bus)), (count,) * 2
+    )
+    island = csgraph.connected_components(graph, directed=False)[1]
+    running = units.take(~np.isnan(point.p_mw))
+    has_unit = np.isin(np.arange(count), running.bus)
+    can_move = np.isin(np.arange(count), running.bus[running.pmax_mw > running.pmin_mw])
+    best_first = np.lexsort((~can_move, ~network.buses.is_reference, ~has_unit))
+    best = best_first[np.unique(island[best_first], return_index=True)[1]]
+    return best[live[best]]

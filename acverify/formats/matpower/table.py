@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from acverify.errors import Problems
+from acverify.formats.conventions import LARGEST
+from acverify.model.network import BusTable
 from acverify.model.validation import Faults
-from relaxations.arrays import Floats
-
-LARGEST = 1e15  # a number beyond it counts as infinite
+from relaxations.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,20 @@ class CaseTable:
             self.report_row(row, message)
 
     def report_row(self, row: int, message: str) -> None:
-        self.problems.add(f"line {self.lines[row]}: {self.name} row {row + 1}: {message}")
+        self.problems.add(f"{self.place(row)}{self.name} row {row + 1}: {message}")
+
+    def place(self, row: int) -> str:
+        """A binary file has no lines."""
+        return f"line {self.lines[row]}: " if self.lines else ""
+
+    def positions(self, column: str, buses: BusTable) -> Ints:
+        numbers, order = self[column], np.argsort(buses.id)
+        positions = order[np.searchsorted(buses.id[order], numbers).clip(max=len(order) - 1)]
+        unknown = buses.id[positions] != numbers
+        for row in np.flatnonzero(unknown & ~np.isnan(numbers)).tolist():
+            self.report_row(row, f"bus {numbers[row]:.15g} is not in mpc.bus. Correct the number.")
+        # A place of its own for each column, so that two unknown buses do not pass for a loop.
+        return np.where(unknown, -self.columns[column], positions)
 
     def _column(self, column: str, infinite_allowed: bool) -> Floats:
         """A faulty value comes back as NaN, which sets off no further check."""

@@ -11,17 +11,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from acverify.errors import InputError, Problems
-from acverify.formats.matlab_expression import evaluate, selection
-from acverify.formats.matlab_statements import Statement, count_lines, statements
-from acverify.formats.matpower_columns import INDEX_FUNCTIONS
+from acverify.formats.matlab.columns import INDEX_FUNCTIONS
+from acverify.formats.matlab.expression import evaluate, selection
+from acverify.formats.matlab.statements import Statement, count_lines, statements
 from acverify.phrases import excerpt
 from relaxations.arrays import Floats
 
-_ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*)\s*(\([^=]*\))?\s*=(?!=)\s*(.*)", re.DOTALL)
+_ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*+)\s*+(\([^=]*\))?\s*+=(?!=)\s*(.*)", re.DOTALL)
 _INDEX_NAMES = re.compile(r"\[([\w\s,]*)\]\s*=\s*(idx_\w+)")
-_FUNCTION = re.compile(r"function\s*\[?\s*(\w+)\s*\]?\s*=")
+_NAME = re.compile(r"[A-Za-z][\w.]*")
+_LONGEST_EXPRESSION = 10_000
+_FUNCTION = re.compile(r"function\s*+\[?\s*+(\w++)\s*\]?\s*=")
 _BLOCK_START = re.compile(r"(if|for|while|switch|try)\b")
 _BLOCK_END = re.compile(r"end(if|for|while|switch|function|_try_catch)?")
+_MOST_BLOCKS = 50
+_MOST_WORK = 10**9  # table entries that the statements of a file may touch, in all
 _RESAVE = "Case files are read, never run: load this one in MATPOWER and write it with savecase."
 
 
@@ -43,6 +47,8 @@ def read_fields(source: str, wanted: frozenset[str]) -> Fields:
                 break
             with problems.collecting():
                 reader.read(statement)
+            if reader.work > _MOST_WORK:
+                raise InputError(f"line {statement.line}: too much arithmetic to read. {_RESAVE}")
     problems.raise_if_any()
     return reader.fields
 
@@ -55,10 +61,13 @@ class _Reader:
         self._struct = "mpc"
         self._variables: dict[str, Floats] = {}
         self._started = False
+        self.work = 0
 
     def read(self, statement: Statement) -> None:
         text, first = statement.text, not self._started
         self._started = True
+        names = _NAME.findall(text[:_LONGEST_EXPRESSION])
+        self.work += sum(self._variables[name].size for name in names if name in self._variables)
         if _BLOCK_END.fullmatch(text):
             del self.blocks[-1:]
         elif text == "else" and self.blocks:
@@ -72,14 +81,16 @@ class _Reader:
         elif text == "define_constants":
             for columns in INDEX_FUNCTIONS.values():
                 self._define(list(columns), columns)
-        elif (names := _INDEX_NAMES.fullmatch(text)) and names[2] in INDEX_FUNCTIONS:
-            self._define(re.findall(r"\w+", names[1]), INDEX_FUNCTIONS[names[2]])
+        elif (listed := _INDEX_NAMES.fullmatch(text)) and listed[2] in INDEX_FUNCTIONS:
+            self._define(re.findall(r"\w+", listed[1]), INDEX_FUNCTIONS[listed[2]])
         elif assignment := _ASSIGNMENT.fullmatch(text):
             self._assign(statement, assignment)
         else:
             raise _refused(statement)
 
     def _open_block(self, statement: Statement) -> None:
+        if len(self.blocks) > _MOST_BLOCKS:
+            raise _refused(statement)
         reached = all(self.blocks)
         self.blocks.append(False)
         if reached and not statement.text.startswith("if"):
@@ -150,13 +161,15 @@ class _Reader:
 
     def _table_with_arithmetic(self, name: str, rows: list[list[str]], lines: list[int]) -> Floats:
         table, problems = np.zeros((len(rows), len(rows[0]))), Problems()
+        scalars = {name: value for name, value in self._variables.items() if value.size == 1}
+        self.work += 100 * len(self._variables)
         for (row, column), _ in np.ndenumerate(table):
             cell = rows[row][column]
             try:
                 table[row, column] = float(cell)
             except ValueError:
                 try:
-                    table[row, column] = evaluate(cell, self._variables).item()
+                    table[row, column] = evaluate(cell, scalars).item()
                 except ValueError:
                     problems.add(
                         f"line {lines[row]}: {name} row {row + 1}, column {column + 1} is "

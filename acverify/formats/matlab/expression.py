@@ -71,6 +71,8 @@ class _Parser:
         self._expect(",")
         columns = self._index(matrix.shape[1])
         self._expect(")")
+        if len(rows) * len(columns) > max(matrix.size, _MOST_TOKENS):
+            raise self._unreadable("it selects more than the table holds")
         return np.ix_(rows, columns)
 
     def _product(self) -> Floats:

@@ -1,61 +1,99 @@
 """MATPOWER cases, read with MATPOWER's conventions."""
 
-from pathlib import Path
-
 import numpy as np
 
 from acverify.errors import InputError, Problems
-from acverify.formats import matpower_features as features
-from acverify.formats.matlab import Fields, read_fields
-from acverify.formats.matpower_columns import BRANCH, BUS, BUS_TYPES, GEN, GENCOST
-from acverify.formats.matpower_costs import read_costs
-from acverify.formats.matpower_table import CaseTable
-from acverify.formats.text import read_text
+from acverify.formats.conventions import angle_limits, rating_limits, tap_ratios
+from acverify.formats.matlab.columns import BRANCH, BUS, BUS_TYPES, DCLINE, GEN, GENCOST
+from acverify.formats.matlab.saved import Variables
+from acverify.formats.matlab.script import Fields, read_fields
+from acverify.formats.matpower import features
+from acverify.formats.matpower.costs import dc_line_costs, generator_costs
+from acverify.formats.matpower.table import CaseTable
 from acverify.model.network import BranchTable, BusTable, GeneratorTable, Network
 from acverify.model.validation import branch_faults, bus_faults, faults_at, generator_faults
-from relaxations.arrays import Floats, Ints
+from acverify.phrases import listed
 
-MOST_MEGABYTES = 200
 # Each table's columns, and how many of them a file must have.
-_TABLES = {"bus": (BUS, 13), "gen": (GEN, 10), "branch": (BRANCH, 11), "gencost": (GENCOST, 4)}
+_TABLES = {
+    "bus": (BUS, 13),
+    "gen": (GEN, 10),
+    "branch": (BRANCH, 11),
+    "gencost": (GENCOST, 4),
+    "dcline": (DCLINE, 17),
+    "dclinecost": (GENCOST, 4),
+}
 _REQUIRED = ("baseMVA", "bus", "gen", "branch")
-_WANTED = frozenset({*_REQUIRED, "gencost", "dcline"})
+_WANTED = frozenset({"baseMVA", *_TABLES})
 
 
-def read_case(path: Path) -> Network:
-    source = read_text(path, MOST_MEGABYTES)
-    try:
-        if ".bus" not in source:
-            raise InputError("this is no MATPOWER case, as it has no mpc.bus. Name a .m case file.")
-        return _network(path.stem, read_fields(source, _WANTED))
-    except InputError as error:
-        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+def script_fields(source: str) -> Fields:
+    return read_fields(source, _WANTED)
 
 
-def _network(name: str, fields: Fields) -> Network:
+def saved_cases(variables: Variables) -> list[str]:
+    """The structs that hold a case; or "" if its tables were saved one by one."""
+    owners = (name.rpartition(".") for name in variables)
+    found = [owner for owner, _, member in owners if member == "branch" and "." not in owner]
+    return [owner for owner in found if owner] or found
+
+
+def saved_fields(variables: Variables, variable: str | None) -> Fields:
+    cases = saved_cases(variables)
+    if variable not in cases and (variable is not None or len(cases) > 1):
+        raise InputError(f"it holds the cases {listed(cases)}. Save one, or give --variable.")
+    owner = variable or cases[0]
+    prefix, fields = f"{owner}." if owner else "", Fields()
+    for name, value in variables.items():
+        member = name.removeprefix(prefix)
+        if not name.startswith(prefix) or (
+            value is not None and not value.size and member not in _WANTED
+        ):
+            continue
+        if member not in _WANTED:
+            fields.others.add(member.partition(".")[0])
+        elif value is None:
+            raise InputError(f"{name} is no full matrix of real numbers. Save it as one.")
+        else:
+            fields.values[member] = value if value.size else np.zeros((0, 0))
+    return fields
+
+
+def matpower_network(name: str, fields: Fields) -> Network:
     _require_tables(fields)
-    problems = Problems()
-    bus, gen, branch, gencost = (
-        CaseTable(
-            key,
-            fields.values.get(key, np.zeros((0, 0))),
-            fields.lines.get(key, []),
-            columns,
-            problems,
-        )
-        for key, (columns, _) in _TABLES.items()
+    problems, nothing = Problems(), np.zeros((0, 0))
+    bus, gen, branch, gencost, dcline, dclinecost = (
+        CaseTable(key, fields.values.get(key, nothing), fields.lines.get(key, []), names, problems)
+        for key, (names, _) in _TABLES.items()
     )
     base = fields.values["baseMVA"]
     if base.size != 1 or not 1e-6 <= base.item() <= 1e9:
         problems.add("mpc.baseMVA is not one positive number. Set it, for example to 100.")
     buses = _buses(bus)
     generators, branches = _generators(gen, buses), _branches(branch, buses)
-    costs = read_costs(gencost, generators.in_service) if len(gencost) else None
-    features.refuse_generator_features(gen, generators)
+    costs, dc_lines = (
+        generator_costs(gencost, generators.in_service),
+        features.dc_lines(dcline, buses),
+    )
+    dc_costs = dc_line_costs(dclinecost, dc_lines.in_service)
+    curves = features.capability_curves(gen, generators)
     problems.add(*features.refused_fields(fields))
     problems.raise_if_any()
-    notes = (*features.ignored_fields(fields), *features.dispatchable_loads(generators))
-    return Network(name, base.item(), buses, branches, generators, costs, notes)
+    power_factors, notes = features.dispatchable_loads(generators, base.item())
+    return Network(
+        name,
+        base.item(),
+        buses,
+        branches,
+        generators,
+        costs,
+        notes=(*features.ignored_fields(fields), *notes),
+        dc_lines=dc_lines,
+        dc_line_costs=dc_costs,
+        dispatch_limits=features.dispatch_limits(power_factors, *curves),
+        base_kv=np.nan_to_num(bus.values[:, BUS["BASE_KV"] - 1]),
+        is_transformer=(branch["TAP"] != 0) | (branch["SHIFT"] != 0),
+    )
 
 
 def _require_tables(fields: Fields) -> None:
@@ -66,8 +104,9 @@ def _require_tables(fields: Fields) -> None:
     for key, (_, least) in _TABLES.items():
         table = fields.values.get(key)
         if table is not None and len(table) and table.shape[1] < least:
+            place = f"line {fields.lines[key][0]}: " if key in fields.lines else ""
             problems.add(
-                f"line {fields.lines[key][0]}: mpc.{key} has {table.shape[1]} columns. "
+                f"{place}mpc.{key} has {table.shape[1]} columns. "
                 f"Give it at least {least}, as MATPOWER's case format 2 has."
             )
     if "bus" in fields.values and not len(fields.values["bus"]):
@@ -103,7 +142,7 @@ def _buses(table: CaseTable) -> BusTable:
 
 def _generators(table: CaseTable, buses: BusTable) -> GeneratorTable:
     generators = GeneratorTable(
-        bus=_positions(table, "GEN_BUS", buses),
+        bus=table.positions("GEN_BUS", buses),
         in_service=table["GEN_STATUS"] > 0,
         p_mw=table["PG"],
         q_mvar=table["QG"],
@@ -119,17 +158,17 @@ def _generators(table: CaseTable, buses: BusTable) -> GeneratorTable:
 def _branches(table: CaseTable, buses: BusTable) -> BranchTable:
     tap, status = table["TAP"], table["BR_STATUS"]
     ratings = np.column_stack([table.limit(f"RATE_{letter}") for letter in "ABC"])
-    angle_min, angle_max = _angle_limits(table.limit("ANGMIN"), table.limit("ANGMAX"))
+    angle_min, angle_max = angle_limits(table.limit("ANGMIN"), table.limit("ANGMAX"))
     branches = BranchTable(
-        from_bus=_positions(table, "F_BUS", buses),
-        to_bus=_positions(table, "T_BUS", buses),
+        from_bus=table.positions("F_BUS", buses),
+        to_bus=table.positions("T_BUS", buses),
         in_service=status > 0.5,
         r_pu=table["BR_R"],
         x_pu=table["BR_X"],
         charging_pu=table["BR_B"],
-        tap=np.where(tap == 0, 1.0, tap),
+        tap=tap_ratios(tap),
         shift_deg=table["SHIFT"],
-        ratings_mva=np.where((ratings == 0) | (ratings >= 1e10), np.inf, ratings),
+        ratings_mva=rating_limits(ratings),
         angle_min_deg=angle_min,
         angle_max_deg=angle_max,
     )
@@ -137,21 +176,3 @@ def _branches(table: CaseTable, buses: BusTable) -> BranchTable:
     table.report(faults_at(between, "the status is neither 0 nor 1. Use 1 for closed, 0 for open."))
     table.report(branch_faults(branches, branches.in_service))
     return branches
-
-
-def _angle_limits(low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """Two zeros mean no limit, and so does a full turn or more. One zero is a limit."""
-    free = (low == 0) & (high == 0)
-    return np.where(free | (low <= -360), -np.inf, low), np.where(
-        free | (high >= 360), np.inf, high
-    )
-
-
-def _positions(table: CaseTable, column: str, buses: BusTable) -> Ints:
-    numbers, order = table[column], np.argsort(buses.id)
-    positions = order[np.searchsorted(buses.id[order], numbers).clip(max=len(order) - 1)]
-    unknown = buses.id[positions] != numbers
-    for row in np.flatnonzero(unknown & ~np.isnan(numbers)).tolist():
-        table.report_row(row, f"bus {numbers[row]:.15g} is not in mpc.bus. Correct the number.")
-    # A place of its own for each column, so that two unknown buses do not pass for a loop.
-    return np.where(unknown, -table.columns[column], positions)

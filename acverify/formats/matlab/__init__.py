@@ -1,0 +1,1 @@
+"""MATLAB scripts and saved variables, read without MATLAB."""

@@ -1,0 +1,1 @@
+"""Networks that come as one record an element: PowerModels, Egret and PSS/E RAW."""

@@ -1,0 +1,107 @@
+"""Rows of text cells, from a file as people and spreadsheets save it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from acverify.errors import InputError
+from acverify.formats.limits import MOST_NUMBERS
+from acverify.model.references import number_below, shown
+
+_DELIMITERS = "\t;|,"
+_ONE_DECIMAL_COMMA = re.compile(r"-?[01](?:,\d++(?:[eE][-+]?\d++)?)?")
+_SPACED_DASH = re.compile(r"(?<=\d)(?: - | ?[\u2010-\u2015] ?)(?=\d)")
+_INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
+
+
+@dataclass(frozen=True)
+class Row:
+    """A comment is a row too, as numpy writes a header as one."""
+
+    place: str
+    cells: list[str]
+    is_comment: bool = False
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """No row is empty. Where `commas_are_decimal`, 1,234 is known not to be over a thousand."""
+
+    rows: list[Row]
+    commas_are_decimal: bool = False
+
+
+def text_grid(text: str) -> Grid:
+    text = text.translate(_INVISIBLE)
+    if sum(map(text.count, f"{_DELIMITERS}\n")) > MOST_NUMBERS:
+        raise too_many_cells()
+    declared = re.match(r'"?sep=([^\n"])"?\n', text)  # as Excel reads and some tools write
+    text = "\n" + text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else _delimiter(text)
+    if delimiter == " ":
+        text = _SPACED_DASH.sub("-", re.sub("[ \t]++", " ", text))
+        text = "\n".join(line.strip() for line in text.split("\n"))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [_row(f"line {reader.line_num}", cells) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}. Check its quotation marks.") from None
+    return grid_of(rows, commas_are_decimal=delimiter == ";")
+
+
+def _delimiter(text: str) -> str:
+    """One that most lines have, so that a title cannot decide it."""
+    lines = [line for line in map(str.strip, text.split("\n")) if line and line[0] not in "#%"]
+    sample = [re.sub('"[^"]*"', "", line[:10_000]) for line in lines[-200:]]
+    numeric = [line for line in sample if _ONE_DECIMAL_COMMA.fullmatch(line)]
+    if len(numeric) >= max(3, len(sample) - 2) and not any(
+        re.fullmatch(r"\w+,\w+", line) for line in sample if line not in numeric
+    ):
+        return ";"  # one column, with decimal commas
+    for delimiter in _DELIMITERS:
+        having = sum(delimiter in line for line in sample)
+        if 2 * having > len(sample) or (having and delimiter in sample[-1]):
+            return delimiter
+    return " "
+
+
+def _row(place: str, cells: list[str]) -> Row:
+    cells = [cell.strip().strip("'").strip() for cell in cells]
+    if not cells or not cells[0].startswith(("#", "%")):
+        return Row(place, cells)
+    first = cells[0].lstrip("#% ")
+    return Row(place, [first] * bool(first or len(cells[0]) > 1) + cells[1:], is_comment=True)
+
+
+def grid_of(rows: Iterable[Row], commas_are_decimal: bool = False) -> Grid:
+    return Grid([row for row in rows if any(row.cells)], commas_are_decimal)
+
+
+def value_grid(values: Sequence[object], header: Sequence[object] = (), title: str = "") -> Grid:
+    """Of a list of values, or of a list of lists."""
+    rows = [Row("", [title], is_comment=True), Row("the header", list(map(cell_text, header)))]
+    for number, value in enumerate(values, 1):
+        cells = value if isinstance(value, list | tuple) else [value]
+        texts = [cell_text(cell) for cell in cells]
+        if not any(texts):
+            raise InputError(f"entry {number} has no value. Give every branch a status.")
+        rows.append(Row(f"entry {number}", texts))
+    return grid_of(rows)
+
+
+def cell_text(value: object) -> str:
+    if value is None or isinstance(value, str):
+        return (value or "").translate(_INVISIBLE).strip()
+    if (number := number_below(value, 1e15)) is not None:
+        return str(int(number)) if number.is_integer() else repr(number)
+    return shown(value) if isinstance(value, list | tuple | dict | int) else str(value)
+
+
+def too_many_cells() -> InputError:
+    return InputError(f"it has over {MOST_NUMBERS:,} cells, the limit. Split it.")
