@@ -18,7 +18,9 @@ class Table:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            column = np.array(getattr(self, field.name))
+            column = np.array(getattr(self, field.name), float if field.type == Floats else None)
+            if field.type == Ints and not column.size:
+                column = column.astype(int)  # numpy reads an empty list as floats
             column.flags.writeable = False
             object.__setattr__(self, field.name, column)
 

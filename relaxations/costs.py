@@ -20,6 +20,10 @@ class Curve:
     output: Floats
     cost: Floats
 
+    def __post_init__(self) -> None:
+        for name in ("output", "cost"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), float))
+
     @property
     def slopes(self) -> Floats:
         return np.diff(self.cost) / np.diff(self.output)
@@ -35,6 +39,9 @@ class Costs:
 
     polynomial: Floats
     curves: tuple[Curve, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "polynomial", np.asarray(self.polynomial, float))
 
     def total(self, dispatch: Floats) -> float:
         piecewise = sum(float(curve(dispatch[curve.entry])) for curve in self.curves)

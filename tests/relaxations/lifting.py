@@ -20,7 +20,7 @@ def lift(program, relaxation, sample):
     if "va" in program.variables:
         values |= _polar(sample)
     if "fill_imag" in program.variables:
-        values |= _fill(sample, program.seconds)
+        values |= _fill(sample)
     x = np.full(program.size, np.nan)
     for name, variable in program.variables.items():
         x[variable.columns] = values[name]
@@ -74,9 +74,9 @@ def _polar(sample):
     return {"v": vm, "va": va - va[root], "vv": vm[i] * vm[j], **trigonometry}
 
 
-def _fill(sample, seconds):
+def _fill(sample):
     count, leads, voltage = len(sample.vm), find_pairs(sample.grid).leads, sample.voltage
-    edges = pair_key(*affordable_cliques(count, leads, seconds)[0].edge_buses.T, count)
+    edges = pair_key(*affordable_cliques(count, leads, np.inf)[0].edge_buses.T, count)
     i, j = np.divmod(np.setdiff1d(edges, pair_key(leads.from_bus, leads.to_bus, count)), count)
     product = voltage[i] * voltage[j].conj()
     return {"fill_apart": np.abs(voltage[i] - voltage[j]) ** 2, "fill_imag": product.imag}

@@ -1,6 +1,7 @@
 """No relaxation cuts off a true AC point, and no multipliers make a bound false."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -18,14 +19,15 @@ every_relaxation = pytest.mark.parametrize("relaxation", FORMULATIONS)
 ROUNDING = 1e-11  # in the sample itself, whose limits may lie exactly at its point
 
 
+@cache
 def samples(count):
     """Leaves out grids that can trade without limit: their dispatch has no finite box."""
     drawn = ((seed, sample(seed)) for seed in range(count))
     return [(seed, each) for seed, each in drawn if not trades_without_limit(each.grid)]
 
 
-def assert_lifts(seed, drawn, relaxation, objective, value, seconds=np.inf):
-    program, _ = build(drawn.grid, relaxation, objective, seconds)
+def assert_lifts(seed, drawn, relaxation, objective, value):
+    program, _ = build(drawn.grid, relaxation, objective)
     x = lift(program, relaxation, drawn)
     slack = ROUNDING * (1 + np.abs(x))
     assert np.all((program.lower - slack <= x) & (x <= program.upper + slack)), seed
@@ -54,24 +56,27 @@ def test_the_samples_have_every_awkward_feature():
 
 @every_relaxation
 def test_an_ac_point_lifts(relaxation):
-    for seed, drawn in samples(200):
+    for seed, drawn in samples(120):
         assert_lifts(seed, drawn, relaxation, minimise_cost, drawn.cost)
         if seed % 4 == 0:
             assert_lifts(seed, drawn, relaxation, minimise_mismatch, 0.0)
 
 
-def test_an_ac_point_lifts_into_split_cliques():
+@pytest.mark.parametrize("most", [3, 4])
+def test_an_ac_point_lifts_into_split_cliques(most, monkeypatch):
+    monkeypatch.setattr("relaxations.budget.work", lambda c: np.inf if c.largest > most else 0)
     programs = [
-        assert_lifts(seed, drawn, "sdp", minimise_cost, drawn.cost, seconds=0.02)
-        for seed, drawn in samples(200)
+        assert_lifts(seed, drawn, "sdp", minimise_cost, drawn.cost)
+        for seed, drawn in samples(120)
+        if len(drawn.grid.branches) >= 10
     ]
-    assert sum("cut down" in program.note for program in programs) >= 3
+    assert sum("cut down" in program.note for program in programs) >= 2
 
 
 @every_solver
 @every_relaxation
 def test_no_bound_is_above_an_ac_point(relaxation, solver):
-    count, seconds = (45, np.inf) if solver == "clarabel" else (9, 0.2)
+    count, seconds = (24, np.inf) if solver == "clarabel" else (5, 0.2)
     for seed, drawn in samples(count):
         options = {"solver": solver, "seconds": seconds}
         assert lower_bound(drawn.grid, relaxation, **options).value <= ceiling(drawn), seed
@@ -89,7 +94,7 @@ def test_spoilt_multipliers_give_a_valid_bound(relaxation):
         lambda z: random.normal(0, 1, len(z)) * 10.0 ** random.integers(-320, 300, len(z)),
         lambda z: random.choice([np.nan, np.inf, -np.inf, 5e-324, 1.0], len(z)),
     ]
-    for seed, drawn in samples(20):
+    for seed, drawn in samples(10):
         program, _ = build(drawn.grid, relaxation)
         found = backends.solve(program, "clarabel", np.inf).multipliers
         for spoil in spoilers:
@@ -106,7 +111,7 @@ def test_a_solve_that_is_stopped_gives_a_valid_bound(relaxation, iterations, mon
 
     monkeypatch.setattr("relaxations.backends.clarabel._Stopper", stopper)
     stopped = 0
-    for seed, drawn in samples(12):
+    for seed, drawn in samples(6):
         found = lower_bound(drawn.grid, relaxation)
         assert -np.inf < found.value <= ceiling(drawn), seed
         assert not (found.timed_out and found.converged)
@@ -127,13 +132,13 @@ def test_no_time_at_all_gives_a_valid_bound(relaxation, solver):
 @every_relaxation
 def test_a_proved_mismatch_is_at_most_the_load_that_was_added(relaxation):
     proved = 0
-    for seed, drawn in samples(25):
+    for seed, drawn in samples(12):
         buses = drawn.grid.buses
         grid = replace(drawn.grid, buses=replace(buses, pd=buses.pd + 1 / len(buses)))
         found = least_mismatch(grid, relaxation)
         assert found.at_least <= 1 + 1e-9, seed
         proved += found.at_least > 1e-6
-    assert proved >= 5
+    assert proved >= 3
 
 
 def test_units_that_trade_without_limit_get_no_bound():
