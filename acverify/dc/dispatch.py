@@ -77,17 +77,18 @@ class Dispatcher:
 
     def _set_lines(self, open: LineSet, free: LineSet) -> None:
         lines, (was_open, was_free) = self.grid.lines, self._changed
-        for line in sorted({*was_open} ^ {*open} | {*was_free} ^ {*free}):
-            low, high, law = lines.low[line], lines.high[line], (lines.shift[line],) * 2
-            if line in open:
-                low, high, law = 0.0, 0.0, (-inf, inf)
-            elif line in free:
-                low, high, law = min(low, 0.0), max(high, 0.0), (-inf, inf)
-            self._highs.changeColBounds(line, low, high)
-            self._highs.changeRowBounds(line, *law)
-            if self._overloads:
-                for column in self._heights.stop + line + np.array([0, len(lines)]):
-                    self._highs.changeColBounds(column, 0.0, 0.0 if line in open else inf)
+        changed = np.array(sorted({*was_open, *open, *was_free, *free}), dtype=np.int32)
+        is_open, is_free = np.isin(changed, open), np.isin(changed, free)
+        low, high, shift = lines.low[changed], lines.high[changed], lines.shift[changed]
+        low = np.where(is_open, 0.0, np.where(is_free, np.minimum(low, 0), low))
+        high = np.where(is_open, 0.0, np.where(is_free, np.maximum(high, 0), high))
+        slip = np.where(is_open | is_free, inf, 0.0)
+        self._highs.changeColsBounds(len(changed), changed, low, high)
+        self._highs.changeRowsBounds(len(changed), changed, shift - slip, shift + slip)
+        if self._overloads:
+            columns = self._heights.stop + np.append(changed, changed + len(lines))
+            most = np.tile(np.where(is_open, 0.0, inf), 2)
+            self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), most)
         self._changed = open, free
 
     def _refined(self, open: LineSet, below: float) -> Dispatch:

@@ -18,7 +18,7 @@ def starting_topology(space: Topologies, start: LineSet, deadline: Deadline) -> 
         best = space.cheaper(start, best)
     if not best.feasible:
         best = _least_overloaded(space, start, deadline)
-    return _improved(space, best, deadline) if best.feasible else best
+    return improved(space, best, deadline) if best.feasible else best
 
 
 def without_idle_lines(space: Topologies, found: Dispatch) -> Dispatch:
@@ -41,10 +41,10 @@ def rejoined(space: Topologies, open: LineSet) -> LineSet:
 def _least_overloaded(space: Topologies, start: LineSet, deadline: Deadline) -> Dispatch:
     soft = space.with_overloads()
     best = soft.cheaper(start, soft.dispatch(()))
-    return space.dispatch(_improved(soft, best, deadline).open if best.feasible else ())
+    return space.dispatch(improved(soft, best, deadline).open if best.feasible else ())
 
 
-def _improved(space: Topologies, best: Dispatch, deadline: Deadline) -> Dispatch:
+def improved(space: Topologies, best: Dispatch, deadline: Deadline) -> Dispatch:
     before = inf
     while best.cost < before and not deadline.passed:
         before = best.cost
@@ -65,15 +65,13 @@ def _one_more(space: Topologies, base: Dispatch, best: Dispatch, deadline: Deadl
 
 
 def _swapped(space: Topologies, best: Dispatch, deadline: Deadline) -> Dispatch:
-    """The first saving from closing one line, and perhaps opening another."""
+    """Closes each open line in turn, and perhaps opens another, wherever that saves."""
     for line in best.open:
         if deadline.passed:
             break
         base = space.dispatch(_without(best.open, line))
         if base.feasible:
-            found = _one_more(space, base, space.cheaper(base.open, best), deadline)
-            if found is not best:
-                return found
+            best = _one_more(space, base, space.cheaper(base.open, best), deadline)
     return best
 
 

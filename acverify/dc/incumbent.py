@@ -13,6 +13,7 @@ class Incumbent:
     space: Topologies
     best: Dispatch
     bound: float = -inf
+    timed_out: bool = False
     notes: list[str] = field(default_factory=list)
 
     def offer(self, open: LineSet) -> float:

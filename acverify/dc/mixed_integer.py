@@ -16,6 +16,8 @@ from acverify.dc.topologies import Topologies
 from acverify.deadline import Deadline
 from acverify.phrases import named
 
+_BUILD_SECONDS = 2e-4  # a row; a model cannot be stopped while it is built and handed over
+
 
 def search_milp(state: Incumbent, deadline: Deadline) -> None:
     """Tangents, integer tolerances and split grids make the model a relaxation of the problem.
@@ -24,6 +26,9 @@ def search_milp(state: Incumbent, deadline: Deadline) -> None:
     topology is set aside with its own floor, and the model is solved again.
     """
     space, grid, options = state.space, state.space.grid, state.space.options
+    if deadline.remaining < _BUILD_SECONDS * (len(grid.lines) + 3 * len(space.switchable)):
+        state.timed_out = True
+        return
     limits = big_m(grid, space.switchable, space.max_open, deadline.share(0.25))
     model = milp.build_model(grid, space.switchable, space.max_open, limits, options.allow_islands)
     _touch_costs(model, space, state.best.open)
@@ -35,6 +40,7 @@ def search_milp(state: Incumbent, deadline: Deadline) -> None:
         open = _topology(model) if outcome.loaded else None
         floor = inf if open is None else _check(state, model, open)
         state.raise_bound(min([outcome.bound * grid.offers.price_scale, *aside.values()]))
+        state.timed_out = outcome.ending == "time_limit"
         if outcome.ending == "failed":
             state.notes.append(f"The solver {options.solver} stopped without an answer.")
         stuck = open in aside or min(floor, *aside.values(), inf) < state.target

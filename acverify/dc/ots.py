@@ -46,11 +46,13 @@ def solve_ots(
     search = deadline.share(_SEARCH_SHARE)
     first = tuple(line for line in _lines(grid, start) if line in space.switchable)
     first = first if options.allow_islands else rejoined(space, first)
-    state = Incumbent(space, starting_topology(space, first[: space.max_open], search.share(0.7)))
+    state = Incumbent(space, space.dispatch(()), space.relaxed_floor())
+    if not state.settled:
+        state.best = starting_topology(space, first[: space.max_open], search.share(0.7))
     _close_gap(state, search)
     if state.best.feasible:
         state.best = without_idle_lines(space, state.best)
-    return _solution(state, search.passed)
+    return _solution(state, state.timed_out or search.passed)
 
 
 def _lines(grid: DcGrid, rows: Iterable[int]) -> LineSet:
@@ -59,8 +61,6 @@ def _lines(grid: DcGrid, rows: Iterable[int]) -> LineSet:
 
 def _close_gap(state: Incumbent, deadline: Deadline, whole: bool = True) -> None:
     space = state.space
-    if space.same_demand:
-        state.raise_bound(space.dispatcher.relaxed(space.switchable if space.max_open else ()))
     if state.settled or deadline.passed:
         return
     own_solver = space.options.solver != "highs" and space.max_open > 0

@@ -13,6 +13,7 @@ from acverify.deadline import Deadline
 from relaxations.arrays import Ints
 
 _MOST_WORK = 4e8  # numbers over all topologies; beyond it, branch and bound is the better bet
+_DEEP, _MOST_DEEP = 6, 20_000  # and it is from this many open lines, beyond this many topologies
 _MOST_LINES = 4000  # switchable ones, as the factors between them are dense
 _BATCH_WORK = 600_000
 _MOST_FLOORS = 200
@@ -23,7 +24,8 @@ def can_sieve(space: Topologies) -> bool:
     one_island = len(grid.energised.references) == 1 and not space.options.allow_islands
     small = len(space.switchable) <= _MOST_LINES and space.count * _work(space) <= _MOST_WORK
     plain = one_island and space.same_demand and len(grid.offers.blocks) > 0
-    return plain and small and space.factors.exact
+    shallow = space.max_open < _DEEP or space.count <= _MOST_DEEP
+    return plain and small and shallow and space.factors.exact
 
 
 def _work(space: Topologies) -> int:

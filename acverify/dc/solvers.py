@@ -25,6 +25,8 @@ _OPTION_NAMES = {
     "scip": ("limits/gap", "limits/time"),
     "xpress": ("miprelstop", "maxtime"),
 }
+_USUAL_GAP = 1e-4  # of a solver that is not listed, and so cannot be told one
+_LONGEST = 2e6  # seconds; GLPK counts milliseconds in 32 bits
 
 
 @dataclass(frozen=True)
@@ -54,11 +56,7 @@ def solve_model(model: Any, name: str, gap: float, deadline: Deadline) -> Outcom
 
 
 def _on_highs(model: Any, gap: float, deadline: Deadline) -> Outcome:
-    """Pyomo's own link to HiGHS takes over standard output, and holds up Ctrl-C."""
-    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    solver = _loaded(form)
+    solver, variables = to_highs(model)
     solver.setOptionValue("mip_rel_gap", gap)
     solver.setOptionValue("mip_abs_gap", 0.0)
     status = highs.run_interruptibly(solver, deadline)
@@ -68,14 +66,21 @@ def _on_highs(model: Any, gap: float, deadline: Deadline) -> Outcome:
         return Outcome("failed")
     info = solver.getInfo()
     loaded = isfinite(info.objective_function_value) and solver.getSolution().value_valid
-    for variable, value in zip(form.columns, solver.getSolution().col_value, strict=False):
+    for variable, value in zip(variables, solver.getSolution().col_value, strict=False):
         variable.set_value(value if loaded else None, skip_validation=True)
     if status == highs.Status.kOptimal:
         return Outcome("finished", info.mip_dual_bound, loaded)
     return Outcome("time_limit", info.mip_dual_bound if info.mip_node_count > 0 else -inf, loaded)
 
 
-def _loaded(form: Any) -> highs.Highs:
+def to_highs(model: Any) -> tuple[highs.Highs, list[Any]]:
+    """The solver, loaded, and the variable of each column.
+
+    Pyomo's own link to HiGHS takes over standard output, and holds up Ctrl-C.
+    """
+    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float).T
     columns = np.nan_to_num(bounds[0], nan=-inf), np.nan_to_num(bounds[1], nan=inf)
     side, right = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
@@ -88,11 +93,12 @@ def _loaded(form: Any) -> highs.Highs:
     given = ~np.isnan(start)
     if given.any():
         solver.setSolution(int(given.sum()), integer[given], start[given])
-    return solver
+    return solver, form.columns
 
 
 def _on_other(model: Any, name: str, gap: float, deadline: Deadline) -> Outcome:
-    solver, seconds = _by_name(name), max(1, int(deadline.remaining))
+    solver, seconds = _by_name(name), max(1, int(min(deadline.remaining, _LONGEST)))
+    limit = Deadline.after(seconds)
     names = next((names for word, names in _OPTION_NAMES.items() if word in name), None)
     settings: dict[str, Any] = {"timelimit": seconds}
     if names is not None:
@@ -108,23 +114,28 @@ def _on_other(model: Any, name: str, gap: float, deadline: Deadline) -> Outcome:
             f"solver: {name} could not solve the model ({excerpt(error, 200)}). "
             'Check that it is a licensed mixed-integer solver, or use "highs".'
         ) from error
-    return _outcome(model, results)
+    return _outcome(model, results, gap if names else max(gap, _USUAL_GAP), limit.passed)
 
 
-def _outcome(model: Any, results: Any) -> Outcome:
+def _outcome(model: Any, results: Any, gap: float, out_of_time: bool) -> Outcome:
+    """Some links report the solution's own cost as the bound, whatever gap was left."""
     ending = str(results.solver.termination_condition)
-    if ending in ("infeasible", "infeasibleOrUnbounded"):
+    if ending in ("infeasible", "infeasibleOrUnbounded") and not out_of_time:
         return Outcome("finished", inf)
-    loaded = len(results.solution) > 0 and str(results.solver.status) != "error"
+    loaded = len(results.solution) > 0 and ending in ("optimal", "feasible", "maxTimeLimit")
     if loaded:
         model.solutions.load_from(results)
+    cost = model.cost(exception=False) if loaded else None
+    if cost is None:
+        return Outcome("time_limit" if out_of_time or ending == "maxTimeLimit" else "failed")
     bound = results.problem.lower_bound
-    bound = float(bound) if isinstance(bound, int | float) and isfinite(bound) else -inf
-    if ending in ("optimal", "feasible"):
-        return Outcome("finished", bound, loaded)
-    if ending in ("maxTimeLimit", "intermediateNonInteger"):
-        return Outcome("time_limit", bound, loaded)
-    return Outcome("failed", loaded=loaded)
+    bound = float(bound) if isinstance(bound, int | float) and isfinite(bound) else None
+    least = cost - gap * abs(cost)
+    if ending == "optimal" and not out_of_time:
+        return Outcome("finished", least if bound is None else min(bound, least), True)
+    bound = bound if bound is not None and bound < least else -inf
+    stopped = out_of_time or ending == "maxTimeLimit"
+    return Outcome("time_limit" if stopped else "finished", bound, True)
 
 
 def _by_name(name: str) -> Any:

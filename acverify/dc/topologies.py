@@ -15,6 +15,7 @@ from acverify.dc.options import OtsOptions
 from acverify.deadline import Deadline
 from relaxations.arrays import Floats, Mask
 
+_MANY_LINES = 500
 _NOISE = 1e-7  # of a cost: a smaller saving is the solver's rounding
 
 
@@ -73,6 +74,14 @@ class Topologies:
             known = self._solve(open, below)
             self._known[open] = known if open == () else Dispatch(open, known.floor, known.cost)
         return known
+
+    def relaxed_floor(self) -> float:
+        """A floor under them all. One far from the last basis is found sooner from none."""
+        if not self.same_demand:
+            return -inf
+        free = self.switchable if self.max_open else ()
+        far = len(free) > _MANY_LINES
+        return (Dispatcher(self.grid, self.deadline) if far else self.dispatcher).relaxed(free)
 
     def priced(self, found: Dispatch) -> Dispatch:
         """With its flows and prices, which are too large to keep for every topology."""
