@@ -117,6 +117,7 @@ def _is_frame(value: object) -> bool:
 
 
 def _text_content(text: str, named_json: bool) -> Content:
+    text = re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from a page
     body = text.strip()
     if not body:
         raise InputError("the file is empty. Write it again.")

@@ -14,7 +14,7 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
-            "Use straight double quotes, no comments, and no comma before a closing bracket."
+            "Use UTF-8, straight double quotes, no comments, and no comma before a closing bracket."
         ) from None
     except InputError:
         raise

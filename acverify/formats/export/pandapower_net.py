@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from acverify.formats.pandapower.document import empty_net
 from acverify.model.network import Names, Network
 from relaxations.arrays import Floats, Ints
 from relaxations.costs import Costs
@@ -17,7 +18,8 @@ def new_net(network: Network) -> tuple[Any, Network]:
     """The net, and the network under the names that its elements have there."""
     import pandapower as pp
 
-    net = pp.create_empty_network(network.name, sn_mva=network.base_mva)
+    net = empty_net()
+    net.name, net.sn_mva = network.name, network.base_mva
     given = np.zeros(len(network.buses)) if network.base_kv is None else network.base_kv
     kv = np.where(given > 0, given, _ANY_KV)
     _add_buses(pp, net, network, kv)

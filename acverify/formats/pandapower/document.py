@@ -4,12 +4,14 @@ pandapower's own reader imports and constructs whichever classes the file names.
 """
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from acverify.errors import InputError
 from acverify.formats.json_file import parse_json
 from acverify.formats.limits import MOST_NUMBERS
 from acverify.formats.optional import optional_library
+from acverify.formats.pandapower.passive import copied
 from acverify.formats.pandapower.tables import explained
 from acverify.phrases import excerpt
 
@@ -25,7 +27,7 @@ def net_from_json(document: Mapping[str, Any]) -> Any:
     members = parse_json(members) if isinstance(members, str) else members
     if not isinstance(members, Mapping) or not {"bus", "line", "sn_mva"} <= members.keys():
         raise InputError("this is no whole pandapower net. Write it with pandapower.to_json.")
-    net = pandapower.create_empty_network()
+    net = empty_net()
     net["format_version"] = members.get("version")
     for key, member in members.items():
         with explained(f"its {excerpt(key)}"):
@@ -39,6 +41,17 @@ def net_from_json(document: Mapping[str, Any]) -> Any:
     return net
 
 
+def empty_net() -> Any:
+    return copied(_template())
+
+
+@cache
+def _template() -> Any:
+    """pandapower takes far longer to make one than to copy one."""
+    with explained("an empty net"):
+        return optional_library("pandapower").create_empty_network()
+
+
 def _restore(net: Any, key: str, member: Any) -> None:
     is_frame = isinstance(member, Mapping) and member.get("_class") in ("DataFrame", "GeoDataFrame")
     if key.startswith("_") or key.endswith(("_geodata", "_spline")):
@@ -47,7 +60,12 @@ def _restore(net: Any, key: str, member: Any) -> None:
         if key == "controller":
             net[CONTROLLERS] = len(parse_json(member["_object"])["index"])
     elif is_frame:
-        net[key] = _frame(member)
+        table = parse_json(member["_object"])
+        if key in net and table and member.get("orient") != "split":
+            raise InputError(f"{excerpt(key)} is in an old layout. Load and save the net again.")
+        is_used = not key.startswith("res_") or key in ("res_line", "res_trafo")
+        if is_used and (key not in net or (table and table["index"])):
+            net[key] = _frame(member, table)
     elif hasattr(net.get(key), "columns"):
         raise InputError(f"{excerpt(key)} is not a table. Write the net with pandapower.to_json.")
     elif key in ("std_types", "user_pf_options"):
@@ -56,11 +74,10 @@ def _restore(net: Any, key: str, member: Any) -> None:
         net[key] = value
 
 
-def _frame(member: Mapping[str, Any]) -> Any:
+def _frame(member: Mapping[str, Any], table: Any) -> Any:
     import pandas as pd
 
-    table = parse_json(member["_object"])
-    if member.get("orient") != "split":  # a table with several index levels, which no element has
+    if member.get("orient") != "split":  # as for several index levels, which no element has
         return pd.DataFrame()
     if len(table["index"]) * len(table["columns"]) > MOST_NUMBERS:
         raise InputError(f"a table has over {MOST_NUMBERS:,} entries, the limit. Shorten it.")

@@ -43,16 +43,18 @@ class Edges(Table):
 
 def passive_parts(net: Any) -> tuple[Nodes, Edges]:
     from pandapower.converter.pypower import to_ppc
+    from pandapower.pd2ppc import _pd2ppc
     from pandapower.pypower import idx_brch as br
     from pandapower.pypower import idx_bus as bs
 
     work, options = _all_closed(net), net.get("user_pf_options", {})
     own = {key: options[key] for key in _OPTIONS if options.get(key, "auto") != "auto"}
     to_ppc(work, check_connectivity=False, init="flat", mode="pf", **own)
+    ppc, _ = _pd2ppc(work)  # with the options just set; to_ppc itself drops rows and columns
     lookups = work._pd2ppc_lookups
     inner = [lookups["aux"].get(kind, []) for kind in ("xward", "trafo3w")]
     rows = lookups["bus"][np.concatenate([work.bus.index, *inner]).astype(np.int64)]
-    bus, branch = work._ppc["bus"][rows], work._ppc["branch"].real
+    bus, branch = ppc["bus"][rows], ppc["branch"].real
     node = np.argsort(rows)
 
     def pair(table: Floats, real: int, imaginary: int) -> Complexes:

@@ -16,6 +16,10 @@ from acverify.phrases import counted, listed, named
 from relaxations.arrays import Floats, Ints, Mask
 
 _ALONE = "Leave out --case to check the file's own network."
+_STILL_CHARGED = (
+    "A branch that the candidate opens keeps nothing, where pandapower keeps one that has a "
+    f"single open switch charged. {_ALONE}"
+)
 
 
 def from_own_network(network: Network, solved: Mask | None) -> tuple[Network, Switching]:
@@ -60,6 +64,8 @@ def from_difference(case: Network, own: Network, solved: Mask | None) -> Switchi
             f"The file also differs from {case.name} in {listed(others)}: the case's are used. "
             + _ALONE
         )
+    if not own.branch_shunts.when_closed.all():
+        result = result.noting(_STILL_CHARGED)
     return replace(result, topology=topology, read_as=read_as)
 
 
@@ -121,6 +127,7 @@ def _other_differences(
     at_buses, units = case.buses.take(buses), case.generators
     pairs: dict[str, list[tuple[Any, Any]]] = {
         "impedances": [(theirs.r_pu, mine.r_pu * scale), (theirs.x_pu, mine.x_pu * scale)],
+        "charging": [(theirs.charging_pu, mine.charging_pu / scale)],
         "taps": [(theirs.tap, mine.tap), (theirs.shift_deg, mine.shift_deg)],
         "ratings": [(theirs.ratings_mva[:, 0], mine.ratings_mva[:, 0])],
         "angle limits": [(theirs.angle_max_deg, mine.angle_max_deg)],
@@ -128,14 +135,10 @@ def _other_differences(
             (at_buses.vmin_pu, own.buses.vmin_pu),
             (at_buses.vmax_pu, own.buses.vmax_pu),
         ],
+        "shunts": [(at_buses.gs_mw, own.buses.gs_mw), (at_buses.bs_mvar, own.buses.bs_mvar)],
         "buses in service": [(at_buses.in_service, own.buses.in_service)],
     }
     yield from (name for name, both in pairs.items() if any(_differs(*p).any() for p in both))
-    if any(
-        _differs(a[buses], b).any()
-        for a, b in zip(case.bus_shunts(), own.bus_shunts(), strict=True)
-    ):
-        yield "shunts"
     limits = ("pmin_mw", "pmax_mw", "qmin_mvar", "qmax_mvar")
     if len(own.generators) != len(units):
         yield "generators, and perhaps loads"

@@ -110,7 +110,7 @@ def _from_powermodels(network: Network, result: Mapping[str, Any], reading: Read
     if (status is not None and status not in _HAS_SOLUTION) or result.get(
         "status"
     ) in _OLD_FAILURES:
-        found = shown(status or result["status"])
+        found = shown(result.get("status") if status in (None, *_HAS_SOLUTION) else status)
         raise InputError(f"PowerModels found no solution (its status is {found}). Solve it again.")
     branches = _one_network(result.get("solution", result), reading).get("branch")
     if (

@@ -13,6 +13,7 @@ from acverify.model.references import number_below, shown
 _DELIMITERS = "\t;|,"
 _ONE_DECIMAL_COMMA = re.compile(r"-?[01](?:,\d++(?:[eE][-+]?\d++)?)?")
 _SPACED_DASH = re.compile(r"(?<=\d)(?: - | ?[\u2010-\u2015] ?)(?=\d)")
+_EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
@@ -45,11 +46,11 @@ def text_grid(text: str) -> Grid:
     text = "\n" + text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text)
     if delimiter == " ":
-        text = _SPACED_DASH.sub("-", re.sub("[ \t]++", " ", text))
+        text = _SPACED_DASH.sub("-", re.sub("[ \t]++(?:[=:][ \t]++)?", " ", text))
         text = "\n".join(line.strip() for line in text.split("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [_row(f"line {reader.line_num}", cells) for cells in reader]
+        rows = [_row(f"line {reader.line_num}", cells, delimiter) for cells in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}. Check its quotation marks.") from None
     return grid_of(rows, commas_are_decimal=delimiter == ";")
@@ -71,12 +72,12 @@ def _delimiter(text: str) -> str:
     return " "
 
 
-def _row(place: str, cells: list[str]) -> Row:
+def _row(place: str, cells: list[str], delimiter: str) -> Row:
     cells = [cell.strip().strip("'").strip() for cell in cells]
-    if not cells or not cells[0].startswith(("#", "%")):
+    if not cells or not cells[0].startswith(("#", "%")) or _EXCEL_ERROR.fullmatch(cells[0]):
         return Row(place, cells)
     first = cells[0].lstrip("#% ")
-    return Row(place, [first] * bool(first or len(cells[0]) > 1) + cells[1:], is_comment=True)
+    return Row(place, [first] * bool(first or delimiter != " ") + cells[1:], is_comment=True)
 
 
 def grid_of(rows: Iterable[Row], commas_are_decimal: bool = False) -> Grid:

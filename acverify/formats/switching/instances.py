@@ -166,7 +166,8 @@ def _loads(network: Network, table: Table, statuses: Columns) -> tuple[list[dict
         words.append(f"{counted(len(buses), 'load')} in {'MW' if kind == 'p' else 'MVAr'} {how}")
     p, q = (found.get(kind, [{}] * len(table.body)) for kind in "pq")
     loads = [
-        {b: Load(mw.get(b), mvar.get(b)) for b in mw | mvar} for mw, mvar in zip(p, q, strict=True)
+        {b: Load(mw.get(b), mvar.get(b)) for b in sorted(mw | mvar)}
+        for mw, mvar in zip(p, q, strict=True)
     ]
     return loads, ", ".join(words + ["power factors kept"] * (list(found) == ["p"]))
 
@@ -219,7 +220,7 @@ def _unread(table: Table, statuses: Columns) -> list[str]:
     others = [
         f"{excerpt(family)}..."
         for family, keys in families(table.header).items()
-        if len(keys) > 1 and not _load_kind(family) and not set(keys) & set(statuses.positions)
+        if len(keys) > 1 and not _load_kind(family) and family != statuses.family
     ]
     note = f"The columns {listed(others)} are not read. Loads are read from d1, d2, ... in MW."
     return [note] if others else []

@@ -9,6 +9,12 @@ from acverify.formats.switching.values import bit, is_status, is_word, label_say
 from acverify.model.network import Network
 from acverify.model.references import bus_pair, own_position, shown
 
+_HEADING = re.compile(r"[a-z_]+\d+|from\w*|to\w*|status", re.IGNORECASE)
+_MEANT_AS_DATUM = re.compile(
+    r"(line|trafo(3w)?|impedance|switch|branch) ?: ?\d|the date \d|(nan|-?inf|n/?a|null|#\S+)$",
+    re.IGNORECASE,
+)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -42,6 +48,8 @@ def table_of(network: Network, grid: Grid) -> Table:
     if len(body) > 1 and _is_numbered_header(network, body[0], body[1]):
         above, body = [*above, body[0]], body[1:]
     header = above.pop() if above and _fits(above[-1], body[0]) else None
+    if header:
+        _require_one_header(above, header)
     titles = [" ".join(row.filled) for row in above]
     table = Table([], body, "".join(titles[-1:]), (), grid.commas_are_decimal)
     skipped = [row for row in [*above, header] if row and not row.is_comment and _has_digits(row)]
@@ -53,12 +61,10 @@ def _has_digits(row: Row) -> bool:
 
 
 def _is_datum(network: Network, cell: str) -> bool:
+    """Also what was meant as one, so that it is reported and not skipped as a title."""
     if number(cell) is not None or bit(cell) is not None or bus_pair(cell):
         return True
-    looks_like_one = re.match(
-        r"(line|trafo\w*|impedance|switch|branch) ?: ?\d|the date \d", cell, re.I
-    )
-    return bool(looks_like_one) or own_position(network, "branch", cell) is not None
+    return bool(_MEANT_AS_DATUM.match(cell)) or own_position(network, "branch", cell) is not None
 
 
 def _starts_body(network: Network, rows: list[Row], at: int) -> bool:
@@ -75,6 +81,8 @@ def _starts_body(network: Network, rows: list[Row], at: int) -> bool:
             return row is not last or len(row.filled) > 2 or not is_word(first)
     as_wide = len(row.filled) >= min(len(following.filled), len(last.filled)) > 1
     data = [cell for cell in row.filled if _is_datum(network, cell)]
+    if len(row.cells) == len(last.cells) and len(data) > 2:
+        return True
     return as_wide and len(row.cells) <= len(last.cells) and bool(data)
 
 
@@ -96,19 +104,22 @@ def _is_numbered_header(network: Network, first: Row, second: Row) -> bool:
 
 
 def _fits(header: Row, first: Row) -> bool:
-    if len(first.filled) > 1 and len(header.filled) == 1 and header.filled != ["0"]:
-        return not header.cells[0] and len(header.cells) == len(first.cells) == 2
-    used = [at for at, cell in enumerate(header.cells) if cell]
-    if len(header.cells) == len(first.cells):
-        return True
+    """Whether the row heads the columns, and is no title."""
+    as_wide = len(header.cells) == len(first.cells)
+    if len(header.filled) == 1 and len(first.filled) > 1:
+        return as_wide and len(header.cells) == 2 and not header.cells[0]  # over pandas' index
     # A row with too few or too many cells is still under its header, and is reported.
-    return (
-        len(used) > 1
-        and len(first.filled) > 1
-        and all(" " not in c for c in header.filled[:1])
-        and any(re.fullmatch(r"\w+\d|from\w*|to\w*|status", cell, re.I) for cell in header.cells)
-        and not header.is_comment
-    )
+    return as_wide or (_has_headings(header) and len(first.filled) > 1 and not header.is_comment)
+
+
+def _has_headings(row: Row) -> bool:
+    return sum(bool(_HEADING.fullmatch(cell)) for cell in row.cells) > 1
+
+
+def _require_one_header(above: list[Row], header: Row) -> None:
+    real = [row for row in above[-1:] if _has_headings(row) and len(row.cells) == len(header.cells)]
+    if real and not _has_headings(header):
+        raise InputError(f"{header.place} is a second header, such as of units. Remove it.")
 
 
 def _squared(table: Table, header: Row | None) -> Table:

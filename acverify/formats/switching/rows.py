@@ -200,7 +200,7 @@ def _triples(network: Network, keys: Sequence[Key], place: Place, rows_from: int
     )
 
 
-def _circuits(network: Network, buses: Key) -> list[int]:
+def circuits_between(network: Network, buses: Key) -> list[int]:
     i, j = (bus_position(network, bus) for bus in buses)
     return [] if i is None or j is None else network.circuits(i, j).tolist()
 
@@ -209,7 +209,7 @@ def _by_row(network: Network, at: int, buses: slice, first: int) -> Callable[[Ke
     def find(key: Key) -> int:
         number = whole_number(key[at])
         row = own_position(network, "branch", key[at]) if number is None else number - first
-        return row if row is not None and row in _circuits(network, key[buses]) else -1
+        return row if row is not None and row in circuits_between(network, key[buses]) else -1
 
     return find
 
@@ -218,7 +218,7 @@ def _by_circuit(network: Network, first: int) -> Callable[[Key], int]:
     """A RAW file has identifiers of its own, which need not count its circuits."""
 
     def find(key: Key) -> int:
-        circuits, number = _circuits(network, key[:2]), whole_number(key[2])
+        circuits, number = circuits_between(network, key[:2]), whole_number(key[2])
         for i, j in (key[:2], key[1::-1]):
             if (row := own_position(network, "branch", f"{i}-{j}:{key[2]}")) is not None:
                 return row

@@ -44,7 +44,7 @@ def _pairs(lines: list[str]) -> list[tuple[str, str]]:
 
 
 def _highs(text: str) -> Solution:
-    """The first columns are the primal values. Rows, duals and the basis follow under like names."""
+    """The primal values come first. Rows, duals and the basis follow, under like names."""
     primal = text.partition("# Dual solution values")[0]
     columns = _HIGHS_COLUMNS.search(primal)
     header = [line.strip() for line in primal[:1000].split("\n") if line.strip()]

@@ -9,7 +9,7 @@ from acverify.formats.switching.grid import Grid
 from acverify.formats.switching.instances import from_instances, status_columns
 from acverify.formats.switching.layout import Table, table_of
 from acverify.formats.switching.result import Switching, switching_to
-from acverify.formats.switching.rows import Key
+from acverify.formats.switching.rows import Key, circuits_between
 from acverify.formats.switching.statuses import Statuses, from_open_list, from_statuses
 from acverify.formats.switching.values import bit, is_fraction, is_status, label_says, number
 from acverify.formats.switching.variables import (
@@ -25,9 +25,12 @@ from acverify.phrases import excerpt, listed
 _ROLES = {
     "from": r"(f|fr|from)(bus|node)?|(bus|node)(from|0|i|a)|i",
     "to": r"(t|to)(bus|node)?|(bus|node)(to|j|b)|j",
-    "circuit": r"(circuit|ckt|parallel)(id|no|number)?",
+    "circuit": r"(circuit|ckt)(id|no|number)?",
     "key": r"(branch|line|edge|arc)?(es|s)?(row|id|idx|index|no|nr|num|number|name)?|k|l|unnamed0",
 }
+
+
+_IN_ORDER = "No column names the branches, so the rows are taken to be in the order of the case."
 
 
 def from_grid(network: Network, grid: Grid, reading: Reading) -> Switching:
@@ -99,13 +102,14 @@ def _is_vector(cells: list[str], reading: Reading) -> bool:
 def _with_header(network: Network, table: Table, reading: Reading) -> Switching:
     roles = _roles(table.header)
     key_columns = _key_columns(network, table, roles)
-    others = [at for at in range(table.width) if at not in roles.values()]
+    others = sorted(set(range(table.width)) - {*roles.values(), *key_columns})
     status = _status_column(table, others, reading.variable)
     keys = _keys(table, key_columns) if key_columns else None
     if status is not None:
         label = table.header[status]
         statuses = Statuses(table.column(status), table.place, label, keys)
-        return from_statuses(network, statuses, reading).found_in(f"column {excerpt(label)}")
+        result = from_statuses(network, statuses, reading).found_in(f"column {excerpt(label)}")
+        return result if keys else result.noting(_IN_ORDER)
     has_numbers = any(number(cell) is not None for at in others for cell in table.column(at))
     if keys is None or (has_numbers and label_says(table.title) != "open"):
         raise InputError(
@@ -131,10 +135,9 @@ def _roles(header: list[str]) -> dict[str, int]:
 
 
 def _key_columns(network: Network, table: Table, roles: dict[str, int]) -> list[int]:
-    if not {"from", "to"} <= roles.keys():
-        unnamed = [0] if table.width == 2 and not is_fraction(table.body[-1].cells[0]) else []
-        return [roles["key"]] if "key" in roles else unnamed
-    ends = [roles["from"], roles["to"]]
+    named = {"from", "to"} <= roles.keys()
+    if not (ends := [roles["from"], roles["to"]] if named else _columns_of_ends(network, table)):
+        return [roles["key"]] if "key" in roles else _column_of_rows(table)
     if "circuit" in roles:
         return [*ends, roles["circuit"]]
     # pandas' own index counts the rows of this table, which need not be those of the case.
@@ -143,6 +146,24 @@ def _key_columns(network: Network, table: Table, roles: dict[str, int]) -> list[
     names = table.column(roles["key"])
     known = (number(n) is not None or own_position(network, "branch", n) is not None for n in names)
     return [*ends, roles["key"]] if all(known) else ends
+
+
+def _columns_of_ends(network: Network, table: Table) -> list[int]:
+    """Under any headings: two neighbours that give the buses of a branch in every row."""
+    for at in range(table.width - 1):
+        pairs = ((_whole(row.cells[at]), _whole(row.cells[at + 1])) for row in table.body)
+        is_binary = (all(map(is_status, table.column(column))) for column in (at, at + 1))
+        if all(circuits_between(network, pair) for pair in pairs) and not any(is_binary):
+            return [at, at + 1]
+    return []
+
+
+def _column_of_rows(table: Table) -> list[int]:
+    """Under any heading: a first column with a whole number or a name of its own in every row."""
+    cells = [_whole(cell) for cell in table.column(0)]
+    distinct = len(set(cells)) == len(cells) and not all(map(is_fraction, cells))
+    is_key = table.width == 2 or all(cell.isdecimal() or bus_pair(cell) for cell in cells)
+    return [0] if distinct and is_key else []
 
 
 def _status_column(table: Table, others: list[int], variable: str | None) -> int | None:
