@@ -12,19 +12,26 @@ if TYPE_CHECKING:
     from acverify.formats.catalog import CaseList, list_cases
     from acverify.studies.repair import repair
     from acverify.studies.repair_result import RepairResult
+    from acverify.studies.switch import SwitchPeriodsResult, SwitchResult, switch
+    from acverify.verdict.audit import AuditResult, audit
     from acverify.verdict.check import check
     from acverify.verdict.result import CheckResult, PeriodsResult
 
 __version__ = "0.1.0"
 __all__ = [
+    "AuditResult",
     "CaseList",
     "CheckResult",
     "InputError",
     "PeriodsResult",
     "RepairResult",
+    "SwitchPeriodsResult",
+    "SwitchResult",
+    "audit",
     "check",
     "list_cases",
     "repair",
+    "switch",
 ]
 
 _MODULES = {
@@ -32,6 +39,8 @@ _MODULES = {
     "formats.catalog": ("CaseList", "list_cases"),
     "studies.repair": ("repair",),
     "studies.repair_result": ("RepairResult",),
+    "studies.switch": ("SwitchPeriodsResult", "SwitchResult", "switch"),
+    "verdict.audit": ("AuditResult", "audit"),
     "verdict.check": ("check",),
     "verdict.result": ("CheckResult", "PeriodsResult"),
 }

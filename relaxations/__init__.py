@@ -7,7 +7,7 @@ from relaxations.backends.solution import SolverUnavailableError
 from relaxations.bounds import LowerBound, Mismatch, RelaxedPoint, least_mismatch, lower_bound
 from relaxations.costs import Costs, Curve
 from relaxations.export import CvxpyModel, to_cvxpy
-from relaxations.grid import Branches, Buses, Generators, Grid
+from relaxations.grid import Branches, Buses, Generators, Grid, Links
 
 __all__ = [
     "Branches",
@@ -17,6 +17,7 @@ __all__ = [
     "CvxpyModel",
     "Generators",
     "Grid",
+    "Links",
     "LowerBound",
     "Mismatch",
     "RelaxedPoint",

@@ -3,18 +3,21 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from relaxations import backends, nf, qc, sdp, socp
 from relaxations.arrays import Complexes, Floats
+from relaxations.certify import Multipliers
+from relaxations.evidence import Bounding, Evidence, Node, keyed
 from relaxations.flows import Flows
 from relaxations.grid import Grid
+from relaxations.layout import Layout
 from relaxations.objectives import MISMATCH_CAP, minimise_cost, minimise_mismatch
 from relaxations.program import ConicProgram
 from relaxations.ranges import trades_without_limit
-from relaxations.solving import Checked, proves_empty, solve_checked
+from relaxations.solving import Checked, emptying, solve_checked
 from relaxations.validation import require_valid
 
 FORMULATIONS: dict[str, Callable[[ConicProgram, Grid], Flows]] = {
@@ -23,6 +26,7 @@ FORMULATIONS: dict[str, Callable[[ConicProgram, Grid], Flows]] = {
     "qc": qc.formulate,
     "sdp": sdp.formulate,
 }
+BUILDERS = FORMULATIONS | {"sdp+qc": sdp.formulate_with_qc}  # the last is what tightening works on
 # The relaxations whose constraints each one implies, so that their bounds are bounds for it too.
 WEAKER = {"nf": (), "socp": ("nf",), "qc": ("nf", "socp"), "sdp": ("nf", "socp")}
 
@@ -45,6 +49,7 @@ class LowerBound:
     converged: bool
     timed_out: bool = False
     note: str = ""  # for the user, when the relaxation was cut down or gave nothing
+    evidence: Evidence | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +71,21 @@ class Mismatch:
     limits_conflict: bool = False  # no injections at all would let the limits hold
     point: RelaxedPoint | None = None
     note: str = ""  # for the user, when the relaxation was cut down or gave nothing
+    evidence: Evidence | None = field(default=None, repr=False)
 
 
 def build(
-    grid: Grid, relaxation: str, objective: Objective = minimise_cost, seconds: float = math.inf
+    grid: Grid,
+    relaxation: str,
+    objective: Objective = minimise_cost,
+    seconds: float = math.inf,
+    layout: Layout | None = None,
 ) -> tuple[ConicProgram, Flows]:
-    if relaxation not in FORMULATIONS:
+    if relaxation not in BUILDERS:
         raise ValueError(f"Unknown relaxation {relaxation!r}. Use {', '.join(FORMULATIONS)}.")
     require_valid(grid)
-    program = ConicProgram(seconds=seconds)
-    flows = FORMULATIONS[relaxation](program, grid)
+    program = ConicProgram(seconds=seconds, layout=layout or Layout())
+    flows = BUILDERS[relaxation](program, grid)
     objective(program, grid, flows)
     return program, flows
 
@@ -86,12 +96,15 @@ def lower_bound(
     """A cost that no AC operating point of the grid is below."""
     program, _, found = _solve(grid, relaxation, minimise_cost, solver, seconds)
     solution = found.solution
-    if solution.status != "solved" and proves_empty(program, solution.multipliers):
-        return LowerBound(math.inf, converged=True)
+    if solution.status != "solved" and (ray := emptying(program, solution.multipliers)):
+        return LowerBound(math.inf, converged=True, evidence=_evidence(relaxation, program, ray))
     if trades_without_limit(grid):
         return LowerBound(-math.inf, converged=False, note=_UNLIMITED_TRADE)
     converged = found.converged and not program.note
-    return LowerBound(found.bound, converged, solution.status == "time_limit", program.note)
+    evidence = _evidence(relaxation, program, found.multipliers)
+    return LowerBound(
+        found.bound, converged, solution.status == "time_limit", program.note, evidence
+    )
 
 
 def least_mismatch(
@@ -101,12 +114,18 @@ def least_mismatch(
     program, flows, found = _solve(grid, relaxation, minimise_mismatch, solver, seconds)
     status, x = found.solution.status, found.solution.x
     of_limits = {name: z for name, z in found.solution.multipliers.items() if name != "balance"}
-    if status != "solved" and proves_empty(program, of_limits):
-        return Mismatch(MISMATCH_CAP, timed_out=False, limits_conflict=True)
+    if status != "solved" and (ray := emptying(program, of_limits)):
+        evidence = _evidence(relaxation, program, ray)
+        return Mismatch(MISMATCH_CAP, timed_out=False, limits_conflict=True, evidence=evidence)
     at_least = float(np.clip(found.bound, 0.0, MISMATCH_CAP))
     usable = x is not None and status != "infeasible" and np.isfinite(x).all()
-    point = _relaxed_point(program, flows, x) if x is not None and usable else None
-    return Mismatch(at_least, status == "time_limit", point=point, note=program.note)
+    point = relaxed_point(program, flows, x) if x is not None and usable else None
+    evidence = _evidence(relaxation, program, found.multipliers)
+    return Mismatch(at_least, status == "time_limit", False, point, program.note, evidence)
+
+
+def _evidence(relaxation: str, program: ConicProgram, multipliers: Multipliers) -> Evidence:
+    return Evidence(relaxation, program.layout, Node([Bounding(keyed(program, multipliers))]))
 
 
 def _solve(
@@ -118,7 +137,7 @@ def _solve(
     return program, flows, solve_checked(program, solver, deadline)
 
 
-def _relaxed_point(program: ConicProgram, flows: Flows, x: Floats) -> RelaxedPoint:
+def relaxed_point(program: ConicProgram, flows: Flows, x: Floats) -> RelaxedPoint:
     values = {name: x[variable.columns] for name, variable in program.variables.items()}
     real, reactive = np.split(values["shortfall"] - values["excess"], 2)
     branches = flows.branches

@@ -5,6 +5,7 @@ over the box of objective(x) - z'e(x) is a lower bound, and it separates by vari
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import fsum, isfinite
 
 import numpy as np
@@ -43,6 +44,16 @@ def checked_bound(program: ConicProgram, multipliers: Multipliers) -> float:
     parts = np.concatenate([constants, minima])
     margin = _EPSILON * _ROUNDINGS_IN_A_COEFFICIENT * float(np.abs(parts).sum())
     return fsum(parts.tolist()) - margin if isfinite(margin) else -np.inf
+
+
+def without_objective(program: ConicProgram) -> ConicProgram:
+    zeros = np.zeros(program.size)
+    return replace(program, linear=zeros, quadratic=zeros, offset=0.0, objective_scale=1.0)
+
+
+def shows_empty(program: ConicProgram, multipliers: Multipliers) -> bool:
+    """Whether the multipliers bound an objective of zero above zero: then no point is feasible."""
+    return checked_bound(without_objective(program), multipliers) > 0
 
 
 def _in_dual_cones(program: ConicProgram, multipliers: Multipliers) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from relaxations.affine import Affine, stack
 from relaxations.arrays import Floats, Ints
 from relaxations.grid import Branches, Grid
-from relaxations.program import ConicProgram
+from relaxations.program import ConicProgram, halves
 from relaxations.ranges import series_current_max
 
 
@@ -60,7 +60,7 @@ def add_flows(program: ConicProgram, grid: Grid, w: Affine, rows: Ints) -> Flows
     branches = grid.branches.take(rows)
     current = series_current_max(grid)[rows]
     power = current * grid.buses.vmax[branches.from_bus] / branches.tap
-    size = typical_flow(branches)
+    size = flow_sizes(program, grid)[rows]
     # Only a negative r or x rewards a current without end.
     gains = (branches.r < 0) | (branches.x < 0)
     p = program.add_variables("p", -power, power, enforced=(False, False), scale=size)
@@ -69,8 +69,16 @@ def add_flows(program: ConicProgram, grid: Grid, w: Affine, rows: Ints) -> Flows
         "l", np.zeros(len(rows)), current**2, enforced=(False, gains), scale=size**2
     )
     flows = Flows(branches, w, p + 1j * q, squared)
-    program.require_squares_below("series_cone", flows.u, squared / size**2, p / size, q / size)
+    program.require_squares_below(
+        "series_cone", flows.u, squared / size**2, p / size, q / size, of=rows
+    )
     return flows
+
+
+def flow_sizes(program: ConicProgram, grid: Grid) -> Floats:
+    if program.layout.flow_size is None:
+        program.layout.flow_size = typical_flow(grid.branches)
+    return program.layout.flow_size
 
 
 def typical_flow(branches: Branches) -> Floats:
@@ -82,13 +90,15 @@ def typical_flow(branches: Branches) -> Floats:
 def limit_flows(program: ConicProgram, grid: Grid, flows: Flows) -> None:
     """At both ends, |S|, |P| or |I| is at most the rating."""
     rated = np.isfinite(grid.branches.end_rating)
-    rating = grid.branches.end_rating[rated]
+    rating, ends = grid.branches.end_rating[rated], halves(len(grid.branches))[rated]
     if grid.flow_limit == "current":
-        program.require_nonnegative("rating", 1 - flows.end_current_squared[rated] / rating**2)
+        program.require_nonnegative(
+            "rating", 1 - flows.end_current_squared[rated] / rating**2, of=ends
+        )
         return
     loading = flows.end_power[rated] / rating
     if grid.flow_limit == "real":
-        program.require_nonnegative("rating", 1 - loading.real, 1 + loading.real)
+        program.require_nonnegative("rating", 1 - loading.real, 1 + loading.real, of=ends)
     else:
         one = Affine.of(np.ones(len(rating)))
-        program.require_norm_below("rating", one, loading.real, loading.imag)
+        program.require_norm_below("rating", one, loading.real, loading.imag, of=ends)

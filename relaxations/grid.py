@@ -1,11 +1,12 @@
 """What is in service, in per unit and radians. Buses are numbered by position."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from relaxations.arrays import Complexes, Floats, Ints, Table
+from relaxations.affine import Affine
+from relaxations.arrays import Complexes, Floats, Ints, Mask, Table
 from relaxations.costs import Costs
 
 FlowLimit = Literal["apparent", "real", "current"]
@@ -79,6 +80,37 @@ class Generators(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class Links(Table):
+    """low <= first_weight P[first] + second_weight X[second] <= high, over generators' outputs.
+
+    X is Q where `reactive`, as for a capability curve, or else P, as for the ends of a DC line.
+    """
+
+    first: Ints
+    second: Ints
+    reactive: Mask
+    first_weight: Floats
+    second_weight: Floats
+    low: Floats
+    high: Floats
+
+    @staticmethod
+    def none() -> "Links":
+        index, number = np.zeros(0, int), np.zeros(0)
+        return Links(index, index, np.zeros(0, bool), number, number, number, number)
+
+    def entries(self, units: int) -> Ints:
+        """Two rows: where each link's outputs stand in a dispatch of this many generators."""
+        return np.array([self.first, self.second + units * self.reactive])
+
+    def of(self, dispatch: Affine, units: int, kept: Mask) -> Affine:
+        first, second = self.entries(units)[:, kept]
+        return (
+            self.first_weight[kept] * dispatch[first] + self.second_weight[kept] * dispatch[second]
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     """A power network. `flow_limit` says which quantity the branch ratings limit."""
 
@@ -87,3 +119,4 @@ class Grid:
     generators: Generators
     costs: Costs
     flow_limit: FlowLimit = "apparent"
+    links: Links = field(default_factory=Links.none)

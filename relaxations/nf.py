@@ -7,20 +7,20 @@ After Coffrin, Hijazi, Lehmann and Van Hentenryck (2014), with the loss cone at 
 
 import numpy as np
 
-from relaxations.flows import Flows, add_flows, add_voltages, limit_flows, typical_flow
+from relaxations.arrays import Floats
+from relaxations.flows import Flows, add_flows, add_voltages, flow_sizes, limit_flows
 from relaxations.grid import Grid
 from relaxations.program import ConicProgram
 
 
 def formulate(program: ConicProgram, grid: Grid) -> Flows:
     flows = add_flows(program, grid, add_voltages(program, grid), np.arange(len(grid.branches)))
-    add_delivery_cone(program, flows)
+    add_delivery_cone(program, flows, flow_sizes(program, grid))
     limit_flows(program, grid, flows)
     return flows
 
 
-def add_delivery_cone(program: ConicProgram, flows: Flows) -> None:
-    size = typical_flow(flows.branches)
+def add_delivery_cone(program: ConicProgram, flows: Flows, size: Floats) -> None:
     delivered, current = flows.power_delivered / size, flows.current_squared / size**2
     program.require_squares_below(
         "delivery_cone", flows.w_to, current, delivered.real, delivered.imag

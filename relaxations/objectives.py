@@ -3,11 +3,11 @@
 import numpy as np
 
 from relaxations.affine import Affine, stack
-from relaxations.arrays import Floats
+from relaxations.arrays import Floats, Mask
 from relaxations.costs import Costs, convex_envelope
 from relaxations.flows import Flows
-from relaxations.grid import Grid
-from relaxations.program import ConicProgram
+from relaxations.grid import Grid, Links
+from relaxations.program import ConicProgram, halves
 from relaxations.ranges import dispatch_range
 
 MISMATCH_CAP = 1e3  # p.u.; the box of each slack, and so the most that a proof can claim
@@ -15,7 +15,7 @@ MISMATCH_CAP = 1e3  # p.u.; the box of each slack, and so the most that a proof 
 
 def minimise_cost(program: ConicProgram, grid: Grid, flows: Flows) -> None:
     dispatch = _add_dispatch(program, grid)
-    program.require_zero("balance", _surplus(grid, flows, dispatch))
+    program.require_zero("balance", _surplus(grid, flows, dispatch), of=halves(len(grid.buses)))
     add_cost(program, grid.costs, dispatch, *dispatch_range(grid))
 
 
@@ -25,7 +25,7 @@ def minimise_mismatch(program: ConicProgram, grid: Grid, flows: Flows) -> None:
     zero, cap = np.zeros(len(surplus)), np.full(len(surplus), MISMATCH_CAP)
     shortfall = program.add_variables("shortfall", zero, cap, enforced=(True, False))
     excess = program.add_variables("excess", zero, cap, enforced=(True, False))
-    program.require_zero("balance", surplus + shortfall - excess)
+    program.require_zero("balance", surplus + shortfall - excess, of=halves(len(grid.buses)))
     program.add_objective(shortfall + excess)
 
 
@@ -34,20 +34,39 @@ def add_cost(
 ) -> None:
     """The convex envelope of the cost over the range. A curve is a variable above its lines."""
     quadratics, lines = convex_envelope(costs, low, high)
-    price = program.objective_scale = costs.typical_price()
+    price = program.layout.price or costs.typical_price()
+    program.objective_scale = program.layout.price = price
     program.add_objective(quadratics[:, 0] + quadratics[:, 1] * dispatch)
     program.add_squares(dispatch, quadratics[:, 2])
     at_ends = lines.intercept + lines.slope * np.array([low[lines.entry], high[lines.entry]])
     least, most = lines.highest(at_ends.min(axis=0)), lines.highest(at_ends.max(axis=0))
     height = program.add_variables("curve", least, most, enforced=(False, False), scale=price)
     above = height[lines.curve] - lines.slope * dispatch[lines.entry] - lines.intercept
-    program.require_nonnegative("cost_line", above / price)
+    number = np.arange(len(lines)) - np.searchsorted(lines.curve, lines.curve)
+    program.require_nonnegative(
+        "cost_line", above / price, of=np.column_stack([lines.entry, number])
+    )
     program.add_objective(height)
 
 
 def _add_dispatch(program: ConicProgram, grid: Grid) -> Affine:
     limited = np.isfinite(grid.generators.dispatch_min), np.isfinite(grid.generators.dispatch_max)
-    return program.add_variables("dispatch", *dispatch_range(grid), enforced=limited)
+    dispatch = program.add_variables("dispatch", *dispatch_range(grid), enforced=limited)
+    # The box of an unlimited output rests on its being free, so its links are relaxed away.
+    boxed = np.logical_and(*(limited[0] & limited[1])[grid.links.entries(len(grid.generators))])
+    add_links(program, grid.links, dispatch, len(grid.generators), boxed)
+    return dispatch
+
+
+def add_links(
+    program: ConicProgram, links: Links, dispatch: Affine, units: int, kept: Mask
+) -> None:
+    value, fixed = links.of(dispatch, units, kept), (links.low == links.high)[kept]
+    rows, low, high = np.flatnonzero(kept), links.low[kept], links.high[kept]
+    above, below = np.isfinite(low) & ~fixed, np.isfinite(high) & ~fixed
+    program.require_zero("link", value[fixed] - low[fixed], of=rows[fixed])
+    program.require_nonnegative("link_low", value[above] - low[above], of=rows[above])
+    program.require_nonnegative("link_high", high[below] - value[below], of=rows[below])
 
 
 def _surplus(grid: Grid, flows: Flows, dispatch: Affine) -> Affine:

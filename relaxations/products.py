@@ -4,26 +4,26 @@ import numpy as np
 
 from relaxations.affine import Affine, stack
 from relaxations.arrays import Complexes, Floats, Ints
-from relaxations.chordal import Cliques
-from relaxations.grid import Grid
+from relaxations.grid import Branches, Grid
+from relaxations.layout import CliqueBlock
 from relaxations.pairs import pair_key
 from relaxations.program import ConicProgram
 from relaxations.socp import Socp
-
-_LEAST_SPREAD = 0.01  # p.u.; dividing by less would magnify the solver's own rounding
 
 
 class VoltageProducts:
     """Looks up W, and what its difference basis needs, for arrays of bus pairs."""
 
-    def __init__(self, program: ConicProgram, grid: Grid, socp: Socp, cliques: Cliques) -> None:
-        count = self._bus_count = len(grid.buses)
-        leads, (first, second) = socp.pairs.leads, cliques.edge_buses.T
-        self._edge_keys = np.sort(pair_key(first, second, count))
-        self._length = cliques.edge_length[np.argsort(pair_key(first, second, count))]
-        joined = pair_key(leads.from_bus, leads.to_bus, count)
-        first, second = np.divmod(np.setdiff1d(self._edge_keys, joined), count)
-        fill = _add_fill(program, grid, socp.flows.w, first, second, self.spread(first, second))
+    def __init__(
+        self, program: ConicProgram, grid: Grid, socp: Socp, blocks: list[CliqueBlock]
+    ) -> None:
+        count, leads = len(grid.buses), socp.pairs.leads
+        self._bus_count = count
+        first, second = _fill_pairs(count, leads, blocks)
+        spread = (
+            program.layout.spread(first, second) if program.layout.spread else np.ones(len(first))
+        )
+        fill = _add_fill(program, grid, socp.flows.w, first, second, spread)
 
         bus, i, j = np.arange(count), np.r_[leads.from_bus, first], np.r_[leads.to_bus, second]
         keys = np.r_[self._key(bus, bus), self._key(i, j), self._key(j, i)]
@@ -40,16 +40,16 @@ class VoltageProducts:
         """V_i / V_j when no current flows between them, if a branch joins them; else 1."""
         return self._ratios[np.searchsorted(self._keys, self._key(i, j))]
 
-    def distance(self, i: Ints, j: Ints) -> Floats:
-        """The typical size of V_i - ratio V_j, for two different buses."""
-        edge = np.searchsorted(self._edge_keys, pair_key(i, j, self._bus_count))
-        return self._length.take(edge, mode="clip")
-
-    def spread(self, i: Ints, j: Ints) -> Floats:
-        return np.clip(self.distance(i, j), _LEAST_SPREAD, 1.0)
-
     def _key(self, i: Ints, j: Ints) -> Ints:
         return i.astype(np.int64) * self._bus_count + j
+
+
+def _fill_pairs(count: int, leads: Branches, blocks: list[CliqueBlock]) -> tuple[Ints, Ints]:
+    """The pairs of buses that share a clique and no branch."""
+    keys = [pair_key(b.buses[:, :, None], b.buses[:, None, :], count).ravel() for b in blocks]
+    joined = pair_key(leads.from_bus, leads.to_bus, count)
+    first, second = np.divmod(np.setdiff1d(np.concatenate(keys), joined), count)
+    return first[first != second], second[first != second]
 
 
 def _pair_products(socp: Socp) -> Affine:

@@ -6,17 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relaxations.affine import Affine, interleave, stack
-from relaxations.arrays import Floats, Mask, sum_by
+from relaxations.arrays import Floats, Ints, Mask, sum_by
 from relaxations.cones import Cone
+from relaxations.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Constraints of one kind: each run of `width` rows lies in the cone."""
+    """Constraints of one kind: each run of `width` rows lies in the cone.
+
+    `elements` has a row of numbers for each cone, which say what it belongs to. Certificates store
+    multipliers by these and the family's name, so the rows under one name must never change.
+    """
 
     cone: Cone
     width: int
     rows: Affine
+    elements: Ints
 
     @property
     def count(self) -> int:
@@ -43,6 +49,7 @@ class ConicProgram:
     offset: float = 0.0
     objective_scale: float = 1.0
     tolerance: float = 1e-8  # that an interior-point solver should aim for
+    layout: Layout = field(default_factory=Layout)
     seconds: float = np.inf  # that the solver will have; a formulation may cut itself down to fit
     note: str = ""  # says so, if it did
 
@@ -80,23 +87,34 @@ class ConicProgram:
     def objective_at(self, x: Floats) -> float:
         return self.offset + float(self.linear @ x + self.quadratic @ x**2)
 
-    def require(self, name: str, cone: Cone, rows: Affine, width: int = 1) -> None:
+    def require(
+        self, name: str, cone: Cone, rows: Affine, width: int = 1, of: Ints | None = None
+    ) -> None:
+        """`of` gives each cone's element. Without it, cone i belongs to element i."""
         if len(rows):
-            self.families[name] = Family(cone, width, rows)
+            self.families[name] = Family(cone, width, rows, _elements(of, len(rows) // width))
 
-    def require_zero(self, name: str, rows: Affine) -> None:
-        self.require(name, Cone.ZERO, rows)
+    def require_zero(self, name: str, rows: Affine, of: Ints | None = None) -> None:
+        self.require(name, Cone.ZERO, rows, of=of)
 
-    def require_nonnegative(self, name: str, *parts: Affine) -> None:
-        self.require(name, Cone.NONNEGATIVE, stack(parts))
+    def require_nonnegative(self, name: str, *parts: Affine, of: Ints | None = None) -> None:
+        """Several parts are about the same elements, and are told apart by their number."""
+        if len(parts) > 1:
+            each = [_elements(of, len(part)) for part in parts]
+            of = np.vstack([np.insert(e, e.shape[1], n, axis=1) for n, e in enumerate(each)])
+        self.require(name, Cone.NONNEGATIVE, stack(parts), of=of)
 
-    def require_norm_below(self, name: str, limit: Affine, *parts: Affine) -> None:
+    def require_norm_below(
+        self, name: str, limit: Affine, *parts: Affine, of: Ints | None = None
+    ) -> None:
         """Row by row, the sum of the squared parts is at most limit^2."""
-        self.require(name, Cone.SECOND_ORDER, interleave([limit, *parts]), len(parts) + 1)
+        self.require(name, Cone.SECOND_ORDER, interleave([limit, *parts]), len(parts) + 1, of)
 
-    def require_squares_below(self, name: str, left: Affine, right: Affine, *parts: Affine) -> None:
+    def require_squares_below(
+        self, name: str, left: Affine, right: Affine, *parts: Affine, of: Ints | None = None
+    ) -> None:
         """Row by row, the sum of the squared parts is at most left * right, both not negative."""
-        self.require_norm_below(name, (left + right) / 2, (left - right) / 2, *parts)
+        self.require_norm_below(name, (left + right) / 2, (left - right) / 2, *parts, of=of)
 
     def rows(self) -> Affine:
         """The rows of every family in turn."""
@@ -108,5 +126,17 @@ class ConicProgram:
         above, below = (x - self.lower) / self.scale, (self.upper - x) / self.scale
         fixed = self.lower_enforced & self.upper_enforced & (self.lower == self.upper)
         sides = stack([above[self.lower_enforced & ~fixed], below[self.upper_enforced & ~fixed]])
-        both = Family(Cone.ZERO, 1, above[fixed]), Family(Cone.NONNEGATIVE, 1, sides)
-        return [family for family in both if family.count]
+        both = (Cone.ZERO, above[fixed]), (Cone.NONNEGATIVE, sides)
+        return [
+            Family(cone, 1, rows, _elements(None, len(rows))) for cone, rows in both if len(rows)
+        ]
+
+
+def halves(count: int) -> Ints:
+    """Elements for two runs of rows, such as from and to ends: (i, 0), then (i, 1)."""
+    return np.column_stack([np.tile(np.arange(count), 2), np.repeat([0, 1], count)])
+
+
+def _elements(of: Ints | None, count: int) -> Ints:
+    elements = np.arange(count) if of is None else of
+    return elements[:, None] if elements.ndim == 1 else elements

@@ -19,9 +19,9 @@ from relaxations.arrays import Floats, Ints
 from relaxations.flows import Flows
 from relaxations.grid import Grid
 from relaxations.pairs import Pairs
-from relaxations.program import ConicProgram
+from relaxations.program import ConicProgram, halves
 from relaxations.ranges import angle_range
-from relaxations.socp import add_socp
+from relaxations.socp import Socp, add_socp
 
 _IMPLIED = (False, False)
 
@@ -36,21 +36,27 @@ class Bounded(NamedTuple):
 
 
 def formulate(program: ConicProgram, grid: Grid) -> Flows:
+    return add_qc(program, grid).flows
+
+
+def add_qc(program: ConicProgram, grid: Grid) -> Socp:
     low, high = angle_range(grid)
     grid = replace(grid, branches=replace(grid.branches, angle_min=low, angle_max=high))
     socp = add_socp(program, grid)
     add_current_limits(program, grid, socp.flows)
     narrow, centre, half_width = socp.pairs.sectors()
     if not len(narrow):
-        return socp.flows
-    leads = socp.pairs.leads.take(narrow)
+        return socp
+    leads, of = socp.pairs.leads.take(narrow), socp.pairs.lead[narrow]
     v = add_magnitudes(program, grid, socp.flows.w)
-    vv = add_magnitude_product(program, v.take(leads.from_bus), v.take(leads.to_bus))
+    vv = add_magnitude_product(program, v.take(leads.from_bus), v.take(leads.to_bus), of)
     angle = add_angles(program, len(grid.buses), socp.pairs) - centre
     centred = socp.product[narrow] * np.exp(-1j * centre)
-    add_mccormick(program, "real_product", centred.real, vv, add_cosine(program, angle, half_width))
-    add_mccormick(program, "imag_product", centred.imag, vv, add_sine(program, angle, half_width))
-    return socp.flows
+    cosine = add_cosine(program, angle, half_width, of)
+    add_mccormick(program, "real_product", centred.real, vv, cosine, of)
+    sine = add_sine(program, angle, half_width, of)
+    add_mccormick(program, "imag_product", centred.imag, vv, sine, of)
+    return socp
 
 
 def add_current_limits(program: ConicProgram, grid: Grid, flows: Flows) -> None:
@@ -62,7 +68,9 @@ def add_current_limits(program: ConicProgram, grid: Grid, flows: Flows) -> None:
     low, high = grid.buses.vmin[bus[ends]] ** 2, grid.buses.vmax[bus[ends]] ** 2
     chord = (low + high - flows.w[bus[ends]]) / (low * high)
     loading = flows.end_current_squared[ends] / rating[ends] ** 2
-    program.require_nonnegative("current_limit", chord - loading)
+    program.require_nonnegative(
+        "current_limit", chord - loading, of=halves(len(grid.branches))[ends]
+    )
 
 
 def add_magnitudes(program: ConicProgram, grid: Grid, w: Affine) -> Bounded:
@@ -74,10 +82,12 @@ def add_magnitudes(program: ConicProgram, grid: Grid, w: Affine) -> Bounded:
     return Bounded(v, low, high)
 
 
-def add_magnitude_product(program: ConicProgram, first: Bounded, second: Bounded) -> Bounded:
+def add_magnitude_product(
+    program: ConicProgram, first: Bounded, second: Bounded, of: Ints
+) -> Bounded:
     low, high = first.low * second.low, first.high * second.high
     product = program.add_variables("vv", low, high, enforced=_IMPLIED)
-    add_mccormick(program, "magnitude_product", product, first, second)
+    add_mccormick(program, "magnitude_product", product, first, second, of)
     return Bounded(product, low, high)
 
 
@@ -98,12 +108,15 @@ def add_angles(program: ConicProgram, bus_count: int, pairs: Pairs) -> Affine:
     va = program.add_variables("va", -reach, reach, enforced=(reach == 0, reach == 0))
     difference = va[i] - va[j]
     program.require_nonnegative(
-        "angle_limit", difference - pairs.angle_min[narrow], pairs.angle_max[narrow] - difference
+        "angle_limit",
+        difference - pairs.angle_min[narrow],
+        pairs.angle_max[narrow] - difference,
+        of=pairs.lead[narrow],
     )
     return difference
 
 
-def add_cosine(program: ConicProgram, angle: Affine, limit: Floats) -> Bounded:
+def add_cosine(program: ConicProgram, angle: Affine, limit: Floats, of: Ints) -> Bounded:
     """cos(limit) <= c <= 1 - (1 - cos(limit)) (angle / limit)^2, for |angle| <= limit <= 90 deg."""
     low, one = np.cos(limit), np.ones(len(limit))
     cosine = program.add_variables("cos", low, one, enforced=(True, False))
@@ -111,23 +124,23 @@ def add_cosine(program: ConicProgram, angle: Affine, limit: Floats) -> Bounded:
     root_curvature = np.sinc(limit / (2 * np.pi)) / np.sqrt(2)
     size = np.maximum(limit, 1e-3)
     program.require_squares_below(
-        "cosine", (1 - cosine) / size, Affine.of(size), root_curvature * angle
+        "cosine", (1 - cosine) / size, Affine.of(size), root_curvature * angle, of=of
     )
     return Bounded(cosine, low, one)
 
 
-def add_sine(program: ConicProgram, angle: Affine, limit: Floats) -> Bounded:
+def add_sine(program: ConicProgram, angle: Affine, limit: Floats, of: Ints) -> Bounded:
     """s lies between the tangents of the sine at limit / 2 and at -limit / 2."""
     high, half = np.sin(limit), limit / 2
     sine = program.add_variables("sin", -high, high)
     from_line = sine - np.cos(half) * angle
     room = np.sin(half) - half * np.cos(half)
-    program.require_nonnegative("sine", room - from_line, room + from_line)
+    program.require_nonnegative("sine", room - from_line, room + from_line, of=of)
     return Bounded(sine, -high, high)
 
 
 def add_mccormick(
-    program: ConicProgram, name: str, product: Affine, x: Bounded, y: Bounded
+    program: ConicProgram, name: str, product: Affine, x: Bounded, y: Bounded, of: Ints
 ) -> None:
     """The convex hull of product = x y over the box: (x - a)(y - b) has a sign at each corner."""
 
@@ -140,4 +153,5 @@ def add_mccormick(
         corner(x.high, y.high),
         -corner(x.low, y.high),
         -corner(x.high, y.low),
+        of=of,
     )

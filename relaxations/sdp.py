@@ -11,68 +11,68 @@ import numpy as np
 
 from relaxations.affine import Affine
 from relaxations.arrays import Complexes, Ints
+from relaxations.basis import Distances, with_basis
 from relaxations.budget import affordable_cliques
 from relaxations.cones import Cone, triangle
 from relaxations.flows import Flows
 from relaxations.grid import Grid
+from relaxations.layout import CliqueBlock
 from relaxations.products import VoltageProducts
 from relaxations.program import ConicProgram
-from relaxations.socp import add_socp
+from relaxations.qc import add_qc
+from relaxations.socp import Socp, add_socp
 
 
 def formulate(program: ConicProgram, grid: Grid) -> Flows:
-    socp = add_socp(program, grid)
-    cliques, program.note = affordable_cliques(len(grid.buses), socp.pairs.leads, program.seconds)
-    if cliques.blocks:
-        products = VoltageProducts(program, grid, socp, cliques)
-        for block in cliques.blocks:
+    return add_cliques(program, grid, add_socp(program, grid))
+
+
+def formulate_with_qc(program: ConicProgram, grid: Grid) -> Flows:
+    return add_cliques(program, grid, add_qc(program, grid))
+
+
+def add_cliques(program: ConicProgram, grid: Grid, socp: Socp) -> Flows:
+    layout, count = program.layout, len(grid.buses)
+    if layout.cliques is None:
+        cliques, program.note = affordable_cliques(count, socp.pairs.leads, program.seconds)
+        distances = Distances(cliques, count)
+        layout.cliques = [with_basis(block, distances) for block in cliques.blocks]
+        layout.spread = distances.spread
+    if layout.cliques:
+        products = VoltageProducts(program, grid, socp, layout.cliques)
+        for block in layout.cliques:
             add_semidefinite(program, products, block)
     return socp.flows
 
 
-def add_semidefinite(program: ConicProgram, products: VoltageProducts, cliques: Ints) -> None:
+def add_semidefinite(program: ConicProgram, products: VoltageProducts, block: CliqueBlock) -> None:
     """M = T W T* is semidefinite, as the real matrix [[Re M, -Im M], [Im M, Re M]].
 
     One row and column of that matrix are left out: a vector can be turned until its first entry
     is real, so they test nothing more.
     """
-    size = cliques.shape[1]
+    size = block.buses.shape[1]
     kept = np.delete(np.arange(2 * size), size)
     row, column, weight = triangle(len(kept))
     row, column = kept[row], kept[column]
     part = weight * np.where((row < size) & (column >= size), 1j, 1.0)  # Re(j M) = -Im M
-    a, b, basis = row % size, column % size, difference_basis(products, cliques)
+    a, b, basis = row % size, column % size, difference_basis(products, block)
     terms: list[Affine] = [
         products.between(i[:, a], j[:, b]) * (part * left[:, a] * right[:, b].conj()).ravel()
         for i, left in basis
         for j, right in basis
     ]
-    program.require(f"clique_{size}", Cone.SEMIDEFINITE, reduce(add, terms).real, len(row))
+    program.require(
+        f"clique_{size}", Cone.SEMIDEFINITE, reduce(add, terms).real, len(row), block.buses
+    )
 
 
-def difference_basis(products: VoltageProducts, cliques: Ints) -> list[tuple[Ints, Complexes]]:
+def difference_basis(products: VoltageProducts, block: CliqueBlock) -> list[tuple[Ints, Complexes]]:
     """T V: the first voltage, then (V_bus - ratio V_parent) / spread. Two terms: (bus, factor).
 
     W itself is nearly all ones, with what matters in its last digits, and solvers stall on it.
     """
-    parent = _nearest_parents(products, cliques)
-    own = (1 / products.spread(cliques, parent)).astype(complex)
-    other = -own * products.ratio(cliques, parent)
+    own = (1 / block.spread).astype(complex)
+    other = -own * products.ratio(block.buses, block.parents)
     own[:, 0], other[:, 0] = 1, 0
-    return [(cliques, own), (parent, other)]
-
-
-def _nearest_parents(products: VoltageProducts, cliques: Ints) -> Ints:
-    """Each bus's parent in its clique's shortest spanning tree, grown from the first bus."""
-    distance = products.distance(cliques[:, :, None], cliques[:, None, :])
-    every = np.arange(len(cliques))
-    parent, nearest = np.zeros_like(cliques), distance[:, 0]
-    outside = np.ones(cliques.shape, bool)
-    outside[:, 0] = False
-    for _ in range(cliques.shape[1] - 1):
-        joining = np.where(outside, nearest, np.inf).argmin(axis=1)
-        outside[every, joining] = False
-        closer = outside & (distance[every, joining] < nearest)
-        nearest = np.where(closer, distance[every, joining], nearest)
-        parent = np.where(closer, joining[:, None], parent)
-    return np.take_along_axis(cliques, parent, axis=1)
+    return [(block.buses, own), (block.parents, other)]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relaxations.affine import Affine
-from relaxations.arrays import Complexes
+from relaxations.arrays import Complexes, Ints
 from relaxations.flows import Flows, add_flows, add_voltages, limit_flows
 from relaxations.grid import Grid
 from relaxations.pairs import Pairs, find_pairs
@@ -36,7 +36,7 @@ def add_socp(program: ConicProgram, grid: Grid) -> Socp:
     pairs = find_pairs(grid)
     leads = add_flows(program, grid, add_voltages(program, grid), pairs.lead)
     socp = Socp(parallel_flows(grid, pairs, leads), leads, pairs, voltage_product(leads))
-    add_voltage_drop(program, leads)
+    add_voltage_drop(program, leads, pairs.lead)
     add_angle_cuts(program, socp)
     add_lifted_cuts(program, grid, socp)
     limit_flows(program, grid, socp.flows)
@@ -47,10 +47,10 @@ def voltage_product(leads: Flows) -> Affine:
     return leads.branches.ratio * (leads.u - leads.branches.impedance.conj() * leads.power)
 
 
-def add_voltage_drop(program: ConicProgram, leads: Flows) -> None:
+def add_voltage_drop(program: ConicProgram, leads: Flows, rows: Ints) -> None:
     z = leads.branches.impedance
     drop = 2 * (z.conj() * leads.power).real - np.abs(z) ** 2 * leads.current_squared
-    program.require_zero("voltage_drop", leads.u - drop - leads.w_to)
+    program.require_zero("voltage_drop", leads.u - drop - leads.w_to, of=rows)
 
 
 def parallel_flows(grid: Grid, pairs: Pairs, leads: Flows) -> Flows:
@@ -91,6 +91,7 @@ def add_angle_cuts(program: ConicProgram, socp: Socp) -> None:
         "angle_cut",
         (product * np.exp(-1j * low[narrow])).imag,
         -(product * np.exp(-1j * high[narrow])).imag,
+        of=socp.pairs.lead[narrow],
     )
 
 
@@ -106,4 +107,5 @@ def add_lifted_cuts(program: ConicProgram, grid: Grid, socp: Socp) -> None:
     i, j = socp.pairs.leads.from_bus[narrow], socp.pairs.leads.to_bus[narrow]
     along = (socp.product[narrow] * np.exp(-1j * centre)).real
     planes = [v[j] * chord[i] + v[i] * chord[j] - v[i] * v[j] for v in (vmin, vmax)]
-    program.require_nonnegative("lifted_cut", *(along - np.cos(half_width) * p for p in planes))
+    cuts = (along - np.cos(half_width) * plane for plane in planes)
+    program.require_nonnegative("lifted_cut", *cuts, of=socp.pairs.lead[narrow])

@@ -1,13 +1,13 @@
 """Solves a program and checks what the solver returns."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from relaxations import backends
 from relaxations.backends.solution import Solution
-from relaxations.certify import Multipliers, checked_bound
+from relaxations.certify import Multipliers, checked_bound, without_objective
 from relaxations.polish import polish, tilted
 from relaxations.program import ConicProgram
 
@@ -21,6 +21,7 @@ class Checked:
 
     solution: Solution
     bound: float
+    multipliers: Multipliers  # that give the bound
     claimed: float
 
     def tolerance(self, relative: float) -> float:
@@ -42,19 +43,19 @@ def solve_checked(program: ConicProgram, solver: str, deadline: float) -> Checke
     return second if second.bound > first.bound else first
 
 
-def proves_empty(program: ConicProgram, multipliers: Multipliers) -> bool:
-    """Whether the multipliers bound an objective of zero above zero: then no point is feasible."""
-    zeros = np.zeros(program.size)
-    return best_bound(replace(program, linear=zeros, quadratic=zeros, offset=0.0), multipliers) > 0
+def emptying(program: ConicProgram, multipliers: Multipliers) -> Multipliers | None:
+    """Multipliers, made from these, which show that no point is feasible."""
+    bound, best = best_multipliers(without_objective(program), multipliers)
+    return best if bound > 0 else None
 
 
-def best_bound(program: ConicProgram, multipliers: Multipliers) -> float:
-    """Early in a solve, zero multipliers can give more than the solver's own."""
+def best_multipliers(program: ConicProgram, multipliers: Multipliers) -> tuple[float, Multipliers]:
+    """With their checked bound. Early in a solve, zeros can give more than the solver's own."""
     candidates = (multipliers, polish(program, multipliers), {}) if multipliers else ({},)
-    return max(checked_bound(program, each) for each in candidates)
+    return max(((checked_bound(program, z), z) for z in candidates), key=lambda pair: pair[0])
 
 
 def _checked(program: ConicProgram, solution: Solution) -> Checked:
     x = solution.x if solution.status == "solved" else None
     claimed = np.nan if x is None else program.objective_at(x)
-    return Checked(solution, best_bound(program, solution.multipliers), claimed)
+    return Checked(solution, *best_multipliers(program, solution.multipliers), claimed)

@@ -9,7 +9,17 @@ from relaxations.arrays import Ints, Mask, Table
 from relaxations.costs import Costs
 from relaxations.grid import Grid
 
-_MAY_BE_INFINITE = ("rating", "angle_min", "angle_max", "pmin", "pmax", "qmin", "qmax")
+_MAY_BE_INFINITE = (
+    "rating",
+    "angle_min",
+    "angle_max",
+    "pmin",
+    "pmax",
+    "qmin",
+    "qmax",
+    "low",
+    "high",
+)
 
 
 def require_valid(grid: Grid) -> None:
@@ -28,7 +38,7 @@ def _form_problems(grid: Grid) -> Iterator[str]:
         yield "it has no buses"
     if grid.flow_limit not in ("apparent", "real", "current"):
         yield f"flow_limit is {grid.flow_limit!r}, not apparent, real or current"
-    for name in ("buses", "branches", "generators"):
+    for name in ("buses", "branches", "generators", "links"):
         yield from _column_problems(name, getattr(grid, name))
     yield from _cost_problems(grid.costs, 2 * len(grid.generators))
 
@@ -70,7 +80,13 @@ def _value_problems(grid: Grid) -> Iterator[tuple[str, Mask]]:
     yield "branches need a positive tap (1 for none)", branches.tap <= 0
     yield "branches need a positive rating (inf for none)", branches.rating <= 0
     yield "generators are at no bus", missing(units.bus)
+    first, second = grid.links.first, grid.links.second
+    yield (
+        "links name no generator",
+        (np.minimum(first, second) < 0) | (np.maximum(first, second) >= len(units)),
+    )
     for name, low, high in (
+        ("link", grid.links.low, grid.links.high),
         ("voltage", buses.vmin, buses.vmax),
         ("angle", branches.angle_min, branches.angle_max),
         ("dispatch", units.dispatch_min, units.dispatch_max),

@@ -15,9 +15,9 @@ from acverify.verdict.progress import Progress
 def verdict_of():
     """The quick part of the check, for tests that need no savings and no bounds."""
 
-    def find(topology, seconds=120, **options):
+    def find(topology, seconds=120, depth="quick", **options):
         candidate = read_candidate(topology)
         checker = Checker(candidate, Options(**options))
-        return checker.finding(candidate.topology, Deadline.after(seconds), Progress())
+        return checker.finding(candidate.topology, Deadline.after(seconds), Progress(), depth)
 
     return find

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acverify.ac.opf import solve_opf
-from acverify.ac.point import OperatingPoint
+from acverify.ac.point import OperatingPoint, Prices
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from relaxations.arrays import Complexes, Floats
@@ -24,7 +24,7 @@ class NearestPoint:
     point: OperatingPoint
     shortfall: Complexes
     total: float
-    prices: Complexes  # what more real and reactive load at each bus would add to the total
+    prices: Prices | None
     timed_out: bool
     seconds: float
 

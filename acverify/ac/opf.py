@@ -9,12 +9,12 @@ from types import SimpleNamespace
 import cyipopt
 import numpy as np
 
-from acverify.ac.point import OperatingPoint
+from acverify.ac.point import OperatingPoint, Prices
 from acverify.ac.problem import OpfProblem
 from acverify.ac.residual import Residual, residual
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
-from relaxations.arrays import Complexes, Floats
+from relaxations.arrays import Floats
 
 _CALLBACKS = (
     "objective",
@@ -49,7 +49,7 @@ class AcSolution:
     point: OperatingPoint
     residual: Residual
     cost: float
-    prices: Complexes  # of real and reactive power at each bus, per p.u.
+    prices: Prices | None = None
     converged: bool = False
     timed_out: bool = False
     seconds: float = 0.0
@@ -77,7 +77,7 @@ def assessed(energised: Energised, point: OperatingPoint) -> AcSolution:
     """Any point as a solution, with no claim that it is optimal."""
     checked = residual(energised.grid, point)
     cost = energised.grid.costs.total(point.dispatch) if checked.feasible else np.inf
-    return AcSolution(point, checked, cost, np.zeros(len(point.vm), complex))
+    return AcSolution(point, checked, cost)
 
 
 def _should_go_on(deadline: Deadline, patient: bool, *state: float) -> bool:
@@ -88,7 +88,7 @@ def _should_go_on(deadline: Deadline, patient: bool, *state: float) -> bool:
 @np.errstate(all="ignore")  # IPOPT shortens a step that overflows
 def _run_ipopt(
     problem: OpfProblem, start: OperatingPoint, watch: Callable[..., bool]
-) -> tuple[OperatingPoint, Complexes, int]:
+) -> tuple[OperatingPoint, Prices, int]:
     raised: list[BaseException] = []
 
     def hessian(x: Floats, multipliers: Floats, objective_factor: float) -> Floats:
@@ -114,5 +114,5 @@ def _run_ipopt(
     x, info = ipopt.solve(problem.pack(start))
     if raised:
         raise raised[0]
-    real, reactive = problem.price * info["mult_g"][: 2 * len(start.vm)].reshape(2, -1)
-    return problem.unpack(x), real + 1j * reactive, info["status"]
+    prices = problem.prices(info["mult_g"], info["mult_x_U"] - info["mult_x_L"])
+    return problem.unpack(x), prices, info["status"]

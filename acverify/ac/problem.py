@@ -1,7 +1,7 @@
 """AC optimal power flow as a nonlinear program, with the callbacks that IPOPT asks for.
 
 Variables:    angles, magnitudes, dispatch, and the height of each piecewise-linear cost
-Constraints:  real balance, reactive balance, ratings, then the linear rows (angles, cost lines)
+Constraints:  real balance, reactive balance, ratings, then the linear rows (angles, costs, links)
 
 A rating is (P^2 + Q^2 - rating^2) / (2 rating) <= 0, which is about |S| - rating near the limit.
 A limit on real power leaves out Q; one on current has rating^2 v^2.
@@ -11,7 +11,7 @@ import numpy as np
 
 from acverify.ac import equations
 from acverify.ac.equations import HESSIAN_COLUMN, HESSIAN_ROW, BranchEnds, EndPower
-from acverify.ac.point import OperatingPoint
+from acverify.ac.point import OperatingPoint, Prices
 from acverify.model.energised import Energised
 from relaxations.affine import Affine, stack
 from relaxations.arrays import Complexes, Floats, Ints, sum_by
@@ -61,6 +61,18 @@ class OpfProblem:
 
     def unpack(self, x: Floats) -> OperatingPoint:
         return OperatingPoint(x[self._vm], x[self._va], x[self._dispatch])
+
+    def prices(self, on_rows: Floats, on_upper_less_lower: Floats) -> Prices:
+        """From the multipliers of the constraints, and of the variables' limits."""
+        n, branches = self._bus_count, len(self._grid.branches)
+        sizes = np.cumsum([n, n, len(self._rated), len(self._angle_leads)])
+        real, reactive, rating, angle, _ = np.split(self.price * on_rows, sizes)
+        return Prices(
+            real + 1j * reactive,
+            self.price * on_upper_less_lower[self._vm],
+            sum_by(self._rated % max(branches, 1), rating, branches),
+            sum_by(self._angle_leads, np.abs(angle), branches),
+        )
 
     def objective(self, x: Floats) -> float:
         return float(self._cost_derivative(x, 0).sum() + x[self._height].sum())
@@ -146,14 +158,22 @@ class OpfProblem:
         angles = x[self._va[leads.from_bus]] - x[self._va[leads.to_bus]]
         slope = lines.slope / self.price
         above = x[self._height[lines.curve]] - slope * x[self._dispatch[lines.entry]]
-        self._linear = stack([angles, above])
+        links, units = self._grid.links, len(self._grid.generators)
+        linked = links.of(x[self._dispatch], units, np.ones(len(links), bool))
+        self._linear, self._angle_leads = stack([angles, above, linked]), pairs.lead[limited]
         self._linear_matrix = self._linear.matrix(self.size)
         balance, overload = np.zeros(2 * self._bus_count), np.zeros(len(self._rated))
         self.row_lower = np.concatenate(
-            [balance, overload - np.inf, pairs.angle_min[limited], lines.intercept / self.price]
+            [
+                balance,
+                overload - np.inf,
+                pairs.angle_min[limited],
+                lines.intercept / self.price,
+                links.low,
+            ]
         )
         self.row_upper = np.concatenate(
-            [balance, overload, pairs.angle_max[limited], np.full(len(lines), np.inf)]
+            [balance, overload, pairs.angle_max[limited], np.full(len(lines), np.inf), links.high]
         )
 
     def _set_sparsity(self) -> None:

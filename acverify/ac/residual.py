@@ -49,12 +49,16 @@ def residual(grid: Grid, point: OperatingPoint) -> Residual:
     np.subtract.at(mismatch, branches.to_bus, power[1])
 
     angle = point.va[branches.from_bus] - point.va[branches.to_bus]
+    links = grid.links
+    second = np.where(links.reactive, qg[links.second], pg[links.second])
+    linked = links.first_weight * pg[links.first] + links.second_weight * second
     violations = {
         "real balance": _outside(mismatch.real, 0.0, 0.0),
         "reactive balance": _outside(mismatch.imag, 0.0, 0.0),
         "voltage": _outside(point.vm, buses.vmin, buses.vmax),
         "real output": _outside(pg, units.pmin, units.pmax),
         "reactive output": _outside(qg, units.qmin, units.qmax),
+        "linked outputs": _outside(linked, links.low, links.high),
         "rating": _outside(loading, 0.0, branches.rating),
         "angle": _outside(angle, branches.angle_min, branches.angle_max),
     }

@@ -30,7 +30,8 @@ def stored_start(energised: Energised) -> OperatingPoint:
     units = network.generators.take(energised.generator_rows)
     va = np.radians(buses.va_deg)
     va += (energised.reference_angles - va[energised.references])[energised.island]
-    return OperatingPoint(buses.vm_pu, va, np.append(units.p_mw, units.q_mvar) / network.base_mva)
+    outputs = np.pad([units.p_mw, units.q_mvar], ((0, 0), (0, 2 * len(energised.dc_line_rows))))
+    return OperatingPoint(buses.vm_pu, va, outputs.ravel() / network.base_mva)
 
 
 def relaxed_start(energised: Energised, relaxed: RelaxedPoint) -> OperatingPoint:

@@ -9,13 +9,13 @@ import traceback
 from collections.abc import Sequence
 
 from acverify import __version__
-from acverify.cli import cases, check, repair
+from acverify.cli import audit, cases, check, repair, switch
 from acverify.cli.common import BAD_INPUT, FAULT
 from acverify.errors import InputError
 from acverify.phrases import counted
 from acverify.render.text import printable
 
-_COMMANDS = (check, repair, cases)
+_COMMANDS = (check, switch, repair, audit, cases)
 _MOST_PROBLEMS = 200
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

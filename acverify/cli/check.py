@@ -11,7 +11,16 @@ from acverify.cli.reading import READING_FLAGS, add_reading_options
 
 MODEL_OPTIONS = ("--flow-limit", "--rating", "--dc-model")
 INPUT_OPTIONS = ("topology", "--case", "--open", "--close")
-CHECK_OPTIONS = (*INPUT_OPTIONS, "--bounds", "--solver", "--time-limit", *MODEL_OPTIONS)
+FILE_OPTIONS = ("--certificate", "--export")
+CHECK_OPTIONS = (
+    *INPUT_OPTIONS,
+    "--bounds",
+    "--tighten",
+    "--solver",
+    "--time-limit",
+    *MODEL_OPTIONS,
+    *FILE_OPTIONS,
+)
 
 
 def add_parser(commands: Any) -> None:
@@ -28,14 +37,26 @@ def run(parsed: argparse.Namespace) -> int:
         result = acverify.check(**keywords(parsed), progress=console)
     if parsed.json:
         print_json(result.to_dict())
-    elif isinstance(result, acverify.PeriodsResult):
-        console.show(periods.lines(result, _repair_command(parsed)))
     else:
-        console.show(
-            view.growing_lines(result) + view.closing_lines(result, _repair_command(parsed))
-        )
+        draw = periods.lines if isinstance(result, acverify.PeriodsResult) else view.lines
+        console.show(draw(result, _repair_command(parsed)) + written_lines(parsed, result))  # type: ignore[arg-type]
     warn(periods.warnings(result))
     return EXIT_CODES[result.verdict]
+
+
+def written_lines(parsed: argparse.Namespace, result: Any) -> list[str]:
+    lines = []
+    if parsed.certificate:
+        command = shlex.join(["acverify", "audit", parsed.certificate])
+        lines.append(f"Wrote {parsed.certificate}. To recheck it: {command}")
+    if parsed.export:
+        feasible = result.verdict == "feasible"
+        lines.append(
+            f"Wrote {parsed.export}."
+            if feasible
+            else f"{parsed.export} was not written: there is no AC solution."
+        )
+    return lines
 
 
 def _repair_command(parsed: argparse.Namespace) -> str:

@@ -23,6 +23,15 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "for the relaxations: clarabel (default), scs or mosek",
     },
+    "--tighten": {
+        "action": "store_true",
+        "help": "add a bound that is tightened until time runs out",
+    },
+    "--certificate": {"metavar": "FILE", "help": "store the evidence, for acverify audit"},
+    "--export": {
+        "metavar": "FILE",
+        "help": "write the solved network: .m, .mat, or .json for pandapower",
+    },
     "--time-limit": {
         "metavar": "SECONDS",
         "type": float,

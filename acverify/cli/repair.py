@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 import acverify
-from acverify.cli.check import CHECK_OPTIONS
+from acverify.cli.check import CHECK_OPTIONS, written_lines
 from acverify.cli.common import EXIT_CODES, add_command, keywords, print_json
 from acverify.cli.console import Console, warn
 from acverify.cli.reading import add_reading_options
@@ -15,7 +15,7 @@ def add_parser(commands: Any) -> None:
     parser = add_command(commands, "repair", summary, run, *CHECK_OPTIONS)
     add = parser.add_argument_group("the loop").add_argument
     add("-o", "--output", metavar="FILE", help="write the result as a topology.json")
-    add("--rule", help="the line to remove: max-r (default), min-r, max-x, min-x or random")
+    add("--rule", help="the line to remove: max-r (default), min-r, max-x, min-x, random or cause")
     add("--until", metavar="GOAL", help="feasible (default), or saving: no dearer than unswitched")
     add("--seed", metavar="N", type=int, help="for the random rule and screen (default: 0)")
     add("--switchable", metavar="LIST", action="append", help="the branches that may be opened")
@@ -35,6 +35,6 @@ def run(parsed: argparse.Namespace) -> int:
     if parsed.json:
         print_json(result.to_dict())
     else:
-        console.show(view.lines(result, parsed.output))
+        console.show(view.lines(result, parsed.output) + written_lines(parsed, result))
     warn(periods.warnings(result))
     return EXIT_CODES[result.verdict]

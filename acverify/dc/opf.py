@@ -11,7 +11,7 @@ from acverify.model.energised import Energised
 from relaxations import backends
 from relaxations.affine import Affine
 from relaxations.grid import Grid
-from relaxations.objectives import add_cost
+from relaxations.objectives import add_cost, add_links
 from relaxations.program import ConicProgram
 from relaxations.ranges import dispatch_range
 
@@ -39,6 +39,7 @@ def solve_dc_opf(energised: Energised, model: DcModel, deadline: Deadline) -> Dc
     real = np.arange(len(units))
     costs, (low, high) = grid.costs.take(real), dispatch_range(grid)
     output = program.add_variables("output", units.pmin, units.pmax)
+    add_links(program, grid.links, output, len(units), ~grid.links.reactive)
     flow = _add_flows(program, energised, model)
     _add_balance(program, grid, output, flow)
     add_cost(program, costs, output, low[real], high[real])

@@ -34,13 +34,6 @@ def read_case(path: Path) -> Case:
 
 def case_from(content: Content, name: str, variable: str | None = None) -> Case:
     """An object has no file to be named after, so its `name` is empty."""
-    case = _case_from(content, name, variable)
-    if case.network.dc_lines.in_service.any() or len(case.network.dispatch_limits):
-        raise InputError("DC lines, dispatchable loads and capability curves are not modelled.")
-    return case
-
-
-def _case_from(content: Content, name: str, variable: str | None = None) -> Case:
     kind, value = content.kind, content.value
     if kind in (Kind.MATPOWER_SCRIPT, Kind.MATPOWER_SAVED):
         is_script = kind is Kind.MATPOWER_SCRIPT

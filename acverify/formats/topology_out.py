@@ -40,13 +40,13 @@ def write_topology(output: FilePath, candidate: Candidate, topologies: Sequence[
     document = {"schema": SCHEMA, "case": _case_reference(candidate.case_file, path.parent)}
     if candidate.periods:
         document["periods"] = [
-            {"name": period.name, "weight": period.weight, **_keys(topology, network)}
+            {"name": period.name, "weight": period.weight, **topology_keys(topology, network)}
             for period, topology in zip(candidate.periods, topologies, strict=True)
         ]
         document |= _meta(candidate.topology)
     else:
         (topology,) = topologies
-        document |= _keys(topology, network)
+        document |= topology_keys(topology, network)
     write_text(path, _layout(document))
 
 
@@ -68,7 +68,7 @@ def _case_reference(case_file: Path, folder: Path) -> str:
         return case_file.resolve().as_posix()
 
 
-def _keys(topology: Topology, network: Network) -> dict[str, Any]:
+def topology_keys(topology: Topology, network: Network) -> dict[str, Any]:
     p, q = topology.load_scale
     loads = {
         network.bus_name(bus): {k: v for k, v in vars(load).items() if v is not None}

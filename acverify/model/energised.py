@@ -7,16 +7,19 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from acverify.model.network import Network
+from acverify.model.units import Units
 from relaxations.arrays import Floats, Ints, Mask
-from relaxations.costs import Costs
-from relaxations.grid import Branches, Buses, FlowLimit, Generators, Grid
+from relaxations.grid import Branches, Buses, FlowLimit, Grid
 
 RATINGS = ("A", "B", "C")
 
 
 @dataclass(frozen=True, eq=False)
 class Energised:
-    """A grid, with the network's position of each of its buses, branches and generators."""
+    """A grid, with the network's position of each of its buses, branches and generators.
+
+    The grid's generators are the network's, then each DC line's from end, then each one's to end.
+    """
 
     network: Network
     grid: Grid
@@ -26,10 +29,20 @@ class Energised:
     island: Ints  # of each bus of the grid
     references: Ints  # of each island, the bus whose angle is fixed
     dead_bus_rows: Ints
+    dc_line_rows: Ints
 
     @property
     def bus_ids(self) -> Ints:
         return self.network.buses.id[self.bus_rows]
+
+    def bus_names(self, buses: Ints | Mask) -> list[str]:
+        return [self.network.bus_name(row) for row in self.bus_rows[buses]]
+
+    def unit_name(self, unit: int) -> str:
+        if unit < len(self.generator_rows):
+            return self.network.generator_name(self.generator_rows[unit])
+        ends = np.tile(self.dc_line_rows, 2)
+        return f"of DC line {ends[unit - len(self.generator_rows)] + 1}"
 
     @property
     def reference_angles(self) -> Floats:
@@ -38,7 +51,7 @@ class Energised:
 
 
 def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str = "A") -> Energised:
-    """Keeps every island that has load, or a generator that cannot stand at zero."""
+    """Keeps every island that has load, a DC line, or a generator that cannot stand at zero."""
     buses, branches, generators = network.buses, network.branches, network.generators
     closed = (
         branches.in_service
@@ -46,23 +59,37 @@ def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str =
         & buses.in_service[branches.to_bus]
     )
     island = _islands(len(buses), branches.from_bus[closed], branches.to_bus[closed])
-    live = buses.in_service & np.isin(island, island[_needs_power(network)])
+    links = network.dc_lines
+    linked = links.in_service & buses.in_service[links.from_bus] & buses.in_service[links.to_bus]
+    needs = _needs_power(network)
+    needs[links.from_bus[linked]] = needs[links.to_bus[linked]] = True
+    live = buses.in_service & np.isin(island, island[needs])
     bus_rows = np.flatnonzero(live)
     branch_rows = np.flatnonzero(closed & live[branches.from_bus])
     generator_rows = np.flatnonzero(generators.in_service & live[generators.bus])
     position = np.cumsum(live) - 1
+    units = Units(network, generator_rows, np.flatnonzero(linked))
     grid = Grid(
         _per_unit_buses(network, bus_rows),
-        _per_unit_branches(network, branch_rows, position, rating),
-        _per_unit_generators(network, generator_rows, position),
-        _per_unit_costs(network, generator_rows),
+        per_unit_branches(network, branch_rows, position, rating),
+        units.generators(position),
+        units.costs(),
         flow_limit,
+        units.links(),
     )
     _, live_island = np.unique(island[live], return_inverse=True)
     references = _references(grid, live_island, buses.is_reference[live])
     dead = np.flatnonzero(buses.in_service & ~live)
     return Energised(
-        network, grid, bus_rows, branch_rows, generator_rows, live_island, references, dead
+        network,
+        grid,
+        bus_rows,
+        branch_rows,
+        generator_rows,
+        live_island,
+        references,
+        dead,
+        units.dc_line_rows,
     )
 
 
@@ -76,7 +103,10 @@ def _needs_power(network: Network) -> Mask:
     above_zero = np.maximum(units.pmin_mw, units.qmin_mvar) > 0
     below_zero = np.minimum(units.pmax_mw, units.qmax_mvar) < 0
     needs = (network.buses.pd_mw != 0) | (network.buses.qd_mvar != 0)
-    needs[units.bus[units.in_service & (above_zero | below_zero)]] = True
+    limits = network.dispatch_limits
+    must_run = above_zero | below_zero
+    must_run[limits.generator[(limits.low > 1e-9) | (limits.high < -1e-9)]] = True
+    needs[units.bus[units.in_service & must_run]] = True
     return needs
 
 
@@ -101,7 +131,7 @@ def _per_unit_buses(network: Network, rows: Ints) -> Buses:
     )
 
 
-def _per_unit_branches(network: Network, rows: Ints, position: Ints, rating: str) -> Branches:
+def per_unit_branches(network: Network, rows: Ints, position: Ints, rating: str) -> Branches:
     branches = network.branches.take(rows)
     return Branches(
         from_bus=position[branches.from_bus],
@@ -115,20 +145,3 @@ def _per_unit_branches(network: Network, rows: Ints, position: Ints, rating: str
         angle_min=np.radians(branches.angle_min_deg),
         angle_max=np.radians(branches.angle_max_deg),
     )
-
-
-def _per_unit_generators(network: Network, rows: Ints, position: Ints) -> Generators:
-    units, base = network.generators.take(rows), network.base_mva
-    return Generators(
-        bus=position[units.bus],
-        pmin=units.pmin_mw / base,
-        pmax=units.pmax_mw / base,
-        qmin=units.qmin_mvar / base,
-        qmax=units.qmax_mvar / base,
-    )
-
-
-def _per_unit_costs(network: Network, rows: Ints) -> Costs:
-    if network.costs is None:
-        return Costs(np.zeros((2 * len(rows), 1)))
-    return network.costs.take(np.append(rows, rows + len(network.generators)), network.base_mva)

@@ -9,8 +9,10 @@ from acverify.verdict.result import Bound, CheckResult
 
 _MOST_CAUSES = 10
 _ALIGN, _WIDTHS = "<>>><", (11, 14, 14, 9, 0)  # fixed, as rows are printed before all are known
+_TIGHTENED = {"tightening": "bound tightening", "branching": "bound tightening and branching"}
 _STAGES = {
     "repair": "the repair",
+    "causes": "the search for causes",
     "verdict": "the verdict",
     "dc": "the DC-OPF",
     "unswitched": "the unswitched network",
@@ -18,9 +20,12 @@ _STAGES = {
 
 
 def growing_lines(result: CheckResult) -> list[str]:
-    """The verdict, then the savings and each bound once the result has them."""
+    """The verdict, then the causes, the savings and each bound once the result has them."""
+    compared = result.dc.status != "skipped"
+    if result.proof and not compared:
+        return [headline(result)]
     lines = [headline(result), *evidence(result), f"Read as {result.read_as}."]
-    if result.dc.status != "skipped":
+    if compared:
         lines += ["", *_savings(result)]
     if result.bounds and result.proof is None and not (result.ac and result.ac.cost is None):
         lines += ["", _row("Relaxation", "Lower bound", "Gap", "Time")]
@@ -28,9 +33,9 @@ def growing_lines(result: CheckResult) -> list[str]:
     return lines
 
 
-def closing_lines(result: CheckResult, repair_command: str | None) -> list[str]:
-    lines = [*cut_short_lines(result.cut_short), *_advice(result, repair_command)]
-    return ["", *lines] if lines else []
+def lines(result: CheckResult, repair_command: str | None) -> list[str]:
+    closing = [*cut_short_lines(result.cut_short), *_advice(result, repair_command)]
+    return [*growing_lines(result), *([""] if closing else []), *closing]
 
 
 def headline(result: CheckResult) -> str:
@@ -50,18 +55,21 @@ def evidence(result: CheckResult) -> list[str]:
         return [f"{cost}. Every AC constraint holds within {result.ac.max_violation:.1e} p.u."]
     if result.proof is None:
         return _attempts(result)
-    lines = [cause.message for cause in result.causes[:_MOST_CAUSES]]
-    if len(result.causes) > _MOST_CAUSES:
-        lines.append(f"For the other {len(result.causes) - _MOST_CAUSES} causes, use --json.")
-    method, size = result.proof.method, amount(result.proof.min_mismatch_pu)
+    lines = [cause.message for cause in result.causes]
+    if len(lines) > _MOST_CAUSES + 2:  # the last says which lines to close
+        lines[_MOST_CAUSES:-1] = [f"For {len(lines) - _MOST_CAUSES - 1} more causes, use --json."]
+    method = result.proof.method
+    if method in _TIGHTENED:
+        return [*lines, f"Proved by {_TIGHTENED[method]}."]
     source = (
-        "each island's power balance" if method == "islands" else f"the {method.upper()} relaxation"
+        "the balance of each island" if method == "islands" else f"the {_title(method)} relaxation"
     )
+    size = amount(result.proof.min_mismatch_pu)
     return [*lines, f"Proved by {source}: a mismatch of at least {size} p.u. must remain."]
 
 
 def cut_short_lines(stages: Iterable[str]) -> list[str]:
-    names = [_STAGES.get(stage, f"the {stage.upper()} bound") for stage in stages]
+    names = [_STAGES.get(stage, f"the {_title(stage)} bound") for stage in stages]
     return [f"The time limit cut short {listed(names)}. Raise it with --time-limit."] * bool(names)
 
 
@@ -71,7 +79,7 @@ def costs_more(result: CheckResult) -> bool:
 
 def _attempts(result: CheckResult) -> list[str]:
     searches = [each for each in result.attempts if each.method == "ac-mismatch"]
-    proofs = [each.method.upper() for each in result.attempts if each.start is None]
+    proofs = [_title(each.method) for each in result.attempts if each.start is None]
     lines = ["No operating point was found, and no proof that there is none."]
     if (closest := min((each.mismatch_pu for each in searches), default=math.inf)) < math.inf:
         tried = counted(len(searches), "start")
@@ -100,10 +108,10 @@ def _cost(cost: float | None, otherwise: str) -> str:
 
 def _bound_row(name: str, bound: Bound) -> str:
     if bound.status != "bounded":
-        return _row(name.upper(), bound.status)
+        return _row(_title(name), bound.status)
     remark = "" if bound.converged else "valid, but not converged"
     seconds = f"{bound.seconds:.2f} s"
-    return _row(name.upper(), money(bound.value), percent(bound.gap_percent), seconds, remark)
+    return _row(_title(name), money(bound.value), percent(bound.gap_percent), seconds, remark)
 
 
 def _row(*cells: str) -> str:
@@ -116,20 +124,14 @@ def _advice(result: CheckResult, repair_command: str | None) -> list[str]:
     if not result.open or repair_command is None:
         return []
     name = dict(zip(result.open, result.open_names, strict=True))
-    rows = sorted({row for cause in result.causes for row in cause.branches})
-    lines = ["The unswitched network is infeasible too."] * (
-        result.unswitched.verdict == "infeasible"
-    )
-    if result.proof and result.proof.method == "islands" and rows:
-        which = (
-            "Close"
-            if len(rows) == 1
-            else "Close one of"
-            if len(result.causes) == 1
-            else "Close some of"
-        )
-        return [
-            *lines,
-            f"{which} {branch_list([name[row] for row in rows])}, or run: {repair_command}",
-        ]
-    return [*lines, f"To search for a topology that runs: {repair_command}"]
+    for cause in result.causes:
+        if cause.kind == "enough_to_close":
+            return [
+                f"Close {listed(name[row] for row in cause.branches)}, or run: {repair_command}"
+            ]
+    return [f"To search for a topology that runs: {repair_command}"]
+
+
+def _title(method: str) -> str:
+    """Upper case for an acronym."""
+    return method.upper() if len(method) <= 4 else method

@@ -23,6 +23,7 @@ from acverify.studies.repair_loop import Repair, RepairOptions
 from acverify.studies.repair_result import RepairResult
 from acverify.studies.repair_rules import RULES
 from acverify.verdict.options import BOUNDS, choice
+from acverify.verdict.outputs import Outputs
 from acverify.verdict.periods import complete_periods, fault_warning, in_period, summed
 from acverify.verdict.progress import Listener, Progress
 from acverify.verdict.request import Request, read_request
@@ -50,6 +51,9 @@ def repair(
     flow_limit: str | None = None,
     rating: str = "A",
     dc_model: str = "matpower",
+    tighten: bool = False,
+    certificate: FilePath | None = None,
+    export: FilePath | None = None,
     progress: Listener | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> RepairResult | PeriodsResult:
@@ -82,16 +86,20 @@ def repair(
         flow_limit=flow_limit,
         rating=rating,
         dc_model=dc_model,
+        tighten=tighten,
+        outputs=Outputs(certificate, export),
     )
     if output is not None:
         require_output(output, request.candidate)
+        request.outputs.require(request.candidate, output)
     model = request.options
     ots = OtsOptions(
         own.pop("max_open"), solver=ots_solver, dc_model=model.dc_model, rating=model.rating
     )
     run = _repair_periods if request.candidate.periods else _repair_one
     result, repairs = run(request, RepairOptions(**own, ots=ots), Progress(progress))
-    if output is not None and any(s.verdict == "feasible" for each in repairs for s in each.steps):
+    checks = result.periods if isinstance(result, PeriodsResult) else (result,)
+    if output is not None and any(each.verdict == "feasible" for each in checks):
         write_topology(output, request.candidate, [each.final for each in repairs])
     return result
 
@@ -102,6 +110,7 @@ def _repair_one(
     loop = Repair(request.checker(), request.candidate.topology, options)
     loop.run(_has_candidate(request.candidate), request.deadline, progress)
     checked = loop.checker.check(loop.final, request.deadline, progress.showing(loop.result))
+    request.outputs.write([(loop.checker, loop.final, checked)])
     return loop.result(checked), [loop]
 
 
@@ -116,9 +125,9 @@ def _repair_periods(
             loop.run(has_candidate, share, in_period(progress, number, len(loops)))
         except Exception as error:  # one period must not lose the others
             loop.notes.append(fault_warning(error))
-    finals = [replace(p, topology=loop.final) for p, loop in zip(periods, loops, strict=True)]
-    checkers = [loop.checker for loop in loops]
-    checked = complete_periods(finals, checkers, request.deadline, progress)
+    pairs = zip(periods, loops, strict=True)
+    jobs = [(replace(period, topology=loop.final), loop.checker) for period, loop in pairs]
+    checked = complete_periods(request, jobs, progress)
     results = [loop.result(each) for loop, each in zip(loops, checked, strict=True)]
     return summed(request.candidate, results), loops
 

@@ -114,7 +114,7 @@ class Repair:
         go_on = bool(opened) and not self._will_do(finding, deadline, within)
         self.cut_short, removed = go_on and deadline.passed, None
         if go_on and not self.cut_short:
-            removed = line_to_remove(self.options.rule, opened, network.branches, self._random)
+            removed = self._choose(topology, opened, deadline)
         self.steps.append(
             Step(
                 open=tuple(row + 1 for row in topology.open),
@@ -129,6 +129,14 @@ class Repair:
         )
         progress.found(tuple(self.steps))
         return removed
+
+    def _choose(self, topology: Topology, opened: list[int], deadline: Deadline) -> int:
+        rule, checker = self.options.rule, self.checker
+        if rule == "cause" and checker.ladder(topology).finding.solution is None:
+            blamed = checker.blame(topology, deadline.share(0.3)).rows
+            if blamed:
+                return blamed[0]
+        return line_to_remove(rule, opened, checker.network.branches, self._random)
 
     def _will_do(self, finding: Finding, deadline: Deadline, progress: Progress) -> bool:
         if finding.solution is None or self.options.until == "feasible":

@@ -1,118 +1,105 @@
-"""Says, in a power engineer's words, why a topology is infeasible."""
+"""Says where power cannot balance, and which limits stand in the way.
+
+The amounts are those of the nearest AC point: with that much more or less at those buses, the
+network runs. Its prices say which limits bind.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from acverify.ac.elastic import NearestPoint
+from acverify.ac.point import Prices
 from acverify.model.energised import Energised
-from acverify.model.topology import Topology
 from acverify.phrases import amount, listed, named
-from acverify.verdict.islands import Imbalance
 from acverify.verdict.result import Cause
-from relaxations.arrays import Floats, Ints
+from relaxations.arrays import Complexes, Floats, Ints
 from relaxations.bounds import Mismatch
 
-_AT_LIMIT = 1e-4  # p.u.
 _SHARE_NAMED = 0.9  # of a mismatch, that the buses named for it hold
-_MINOR = 0.05  # a kind of mismatch below this share of the whole is not named
-
-
-def island_causes(
-    energised: Energised, topology: Topology, imbalances: list[Imbalance]
-) -> tuple[Cause, ...]:
-    """One cause an island, about real power where both kinds fail."""
-    by_island = {found.island: found for found in reversed(imbalances)}
-    return tuple(_island_cause(energised, topology, by_island[i]) for i in sorted(by_island))
-
-
-def _island_cause(energised: Energised, topology: Topology, found: Imbalance) -> Cause:
-    grid, base = energised.grid, energised.network.base_mva
-    inside = energised.island == found.island
-    ids, units = (
-        energised.bus_ids[inside].tolist(),
-        grid.generators.take(inside[grid.generators.bus]),
-    )
-    unit_rows = energised.generator_rows[inside[grid.generators.bus]] + 1
-    border = _opened_at(energised, topology, np.flatnonzero(inside), ends=1)
-    unit = "MVAr" if found.reactive else "MW"
-    load = base * (grid.buses.qd if found.reactive else grid.buses.pd)[inside].sum()
-    low, high = (units.qmin, units.qmax) if found.reactive else (units.pmin, units.pmax)
-    buses = named("bus", "buses", ids)
-    whole = len(energised.references) == 1 and not border
-    place = "The network" if whole else f"The island of {buses}"
-    if not len(units):
-        verb = ("loses its", "has no") if len(ids) == 1 else ("lose their", "have no")
-        fate = f"{verb[0]} only supply" if border else f"{verb[1]} supply"
-        kind, named_units = "islanded_load", unit_rows
-        message = f"{buses.capitalize()} {fate}: {amount(load)} {unit} of load is cut off."
-    elif found.lacking:
-        kind, named_units = "generation_shortfall", unit_rows
-        message = (
-            f"{place} has {amount(load)} {unit} of load, and its generators give at most "
-            f"{amount(base * high.sum())}: at least {amount(base * found.size)} {unit} is lacking."
-        )
-    else:
-        kind, named_units = "generation_excess", unit_rows[low > 0] if low.any() else unit_rows
-        named_units = named_units if len(named_units) else unit_rows
-        message = (
-            f"{place} has {amount(load)} {unit} of load, and "
-            f"{named('generator', 'generators', named_units)} cannot go below "
-            f"{amount(base * low.sum())} {unit}: "
-            f"at least {amount(base * found.size)} {unit} has nowhere to go."
-        )
-    return Cause(kind, () if whole else tuple(ids), border, tuple(named_units.tolist()), message)
+_MINOR = 0.05  # of the whole mismatch, or of the highest price: anything less is not named
+_LEAST_PRICE = 1e-4
+_MOST_LIMITS = 6  # of one kind
 
 
 def mismatch_causes(
-    energised: Energised, topology: Topology, mismatch: Mismatch
+    energised: Energised, mismatch: Mismatch, nearest: NearestPoint | None
 ) -> tuple[Cause, ...]:
-    """Where the relaxation puts the mismatch. The total is proved; the places are a lead."""
     if mismatch.limits_conflict:
         message = "The voltage, angle and branch limits exclude each other, whatever is generated."
         return (Cause("conflicting_limits", (), (), (), message),)
-    total = amount(mismatch.at_least * energised.network.base_mva)
-    summary = f"At least {total} MW and MVAr cannot be balanced within the limits."
-    if mismatch.point is None:
-        return (Cause("mismatch", (), (), (), summary),)
-    real, reactive = mismatch.point.shortfall.real, mismatch.point.shortfall.imag
-    kinds = {
-        ("real_shortfall", "Real power is lacking"): np.maximum(real, 0),
-        ("real_excess", "Real power has nowhere to go"): np.maximum(-real, 0),
-        ("reactive_shortfall", "Reactive power is lacking"): np.maximum(reactive, 0),
-        ("reactive_excess", "Reactive power has nowhere to go"): np.maximum(-reactive, 0),
-    }
-    whole = sum(sizes.sum() for sizes in kinds.values())
-    causes = tuple(
-        _placed_cause(energised, topology, mismatch.point.vm, kind, words, sizes)
-        for (kind, words), sizes in sorted(kinds.items(), key=lambda item: -item[1].sum())
-        if sizes.sum() > _MINOR * whole
-    )
-    return causes or (Cause("mismatch", (), (), (), summary),)
+    causes: list[Cause] = []
+    if nearest is not None:
+        causes += _balance_causes(energised, nearest.shortfall, "")
+        causes += _limit_causes(energised, nearest.prices) if nearest.prices else ()
+    elif mismatch.point is not None:
+        causes += _balance_causes(energised, mismatch.point.shortfall, ", in the relaxation")
+    fallback = Cause("mismatch", (), (), (), "Power cannot be balanced within the limits.")
+    return tuple(causes) or (fallback,)
 
 
-def _placed_cause(
-    energised: Energised, topology: Topology, vm: Floats, kind: str, words: str, sizes: Floats
-) -> Cause:
-    largest_first = np.argsort(-sizes, kind="stable")
-    count = np.searchsorted(np.cumsum(sizes[largest_first]), _SHARE_NAMED * sizes.sum()) + 1
-    where, ids = np.sort(largest_first[:count]), energised.bus_ids
-    message = f"{words} at {named('bus', 'buses', ids[where])}"
-    limit, side = (
-        (energised.grid.buses.vmin, "lower")
-        if kind.endswith("shortfall")
-        else (energised.grid.buses.vmax, "upper")
-    )
-    pinned = where[np.abs(vm - limit)[where] < _AT_LIMIT]
-    if len(pinned):
-        at = "" if len(pinned) == len(where) else f" at {listed(ids[pinned])}"
-        message += f", with the voltage{at} on its {side} limit"
-    opened = _opened_at(energised, topology, where, ends=None)
-    return Cause(kind, tuple(ids[where].tolist()), opened, (), message + ".")
+def _balance_causes(energised: Energised, shortfall: Complexes, source: str) -> Iterator[Cause]:
+    kinds = [
+        ("real_shortfall", "MW of real power is lacking", shortfall.real),
+        ("real_excess", "MW of real power has nowhere to go", -shortfall.real),
+        ("reactive_shortfall", "MVAr of reactive power is lacking", shortfall.imag),
+        ("reactive_excess", "MVAr of reactive power has nowhere to go", -shortfall.imag),
+    ]
+    base, whole = energised.network.base_mva, np.abs([shortfall.real, shortfall.imag]).sum()
+    for kind, words, signed in sorted(kinds, key=lambda each: -np.maximum(each[2], 0).sum()):
+        sizes = np.maximum(signed, 0)
+        if sizes.sum() <= _MINOR * whole:
+            continue
+        order = np.argsort(-sizes, kind="stable")
+        where = order[: np.searchsorted(np.cumsum(sizes[order]), _SHARE_NAMED * sizes.sum()) + 1]
+        places = energised.bus_names(where)
+        if len(where) > 1:
+            places = [
+                f"{n} ({amount(base * s)})" for n, s in zip(places, sizes[where], strict=True)
+            ]
+        message = (
+            f"{amount(base * sizes.sum())} {words} at {named('bus', 'buses', places)}{source}."
+        )
+        yield Cause(kind, tuple(energised.bus_ids[where].tolist()), (), (), message)
 
 
-def _opened_at(
-    energised: Energised, topology: Topology, buses: Ints, ends: int | None
-) -> tuple[int, ...]:
-    """The rows of the opened branches that have this many ends at the buses, or any."""
-    rows = np.array(topology.open, dtype=int)
-    branches, here = energised.network.branches.take(rows), energised.bus_rows[buses]
-    touching = np.isin([branches.from_bus, branches.to_bus], here).sum(axis=0)
-    return tuple((rows[touching == ends if ends else touching > 0] + 1).tolist())
+def _limit_causes(energised: Energised, prices: Prices) -> Iterator[Cause]:
+    for side, signed in (("lower", -prices.voltage), ("upper", prices.voltage)):
+        if len(buses := _binding(signed)):
+            where = named("bus", "buses", energised.bus_names(buses))
+            ids = tuple(energised.bus_ids[buses].tolist())
+            yield Cause("voltage_limit", ids, (), (), f"The {side} voltage limit binds at {where}.")
+    for kind, limit, price in (
+        ("rating", "rating", prices.rating),
+        ("angle_limit", "angle limit", prices.angle),
+    ):
+        if len(rows := energised.branch_rows[_binding(price)]):
+            names = listed(map(energised.network.branch_name, rows))
+            yield Cause(kind, (), tuple((rows + 1).tolist()), (), f"The {limit} binds on {names}.")
+    yield from _generator_causes(energised, prices.power)
+
+
+def _generator_causes(energised: Energised, power: Complexes) -> Iterator[Cause]:
+    """A unit is free of cost here, so a price at its bus means that it is at a limit."""
+    units, count = energised.grid.generators, len(energised.generator_rows)
+    at_unit = power[units.bus[:count]]
+    worth = np.array([at_unit.real, -at_unit.real, at_unit.imag, -at_unit.imag])
+    worth[:2] *= (units.pmax != 0)[:count] | (units.pmin != 0)[:count]  # a condenser has no P
+    floor = _MINOR * worth.max(initial=0.0)
+    limits = ("most real", "least real", "most reactive", "least reactive")
+    for words, price in zip(limits, worth, strict=True):
+        if len(held := _binding(np.where(price > floor, price, 0.0))):
+            who = named("Generator", "Generators", map(energised.unit_name, held))
+            verb = "gives its" if len(held) == 1 else "give their"
+            ids, rows = (
+                np.unique(energised.bus_ids[units.bus[held]]),
+                energised.generator_rows[held] + 1,
+            )
+            message = f"{who} {verb} {words} power."
+            yield Cause("generator_limit", tuple(ids.tolist()), (), tuple(rows.tolist()), message)
+
+
+def _binding(prices: Floats) -> Ints:
+    """The positions of the limits that are worth most, the dearest first."""
+    order = np.argsort(-prices, kind="stable")[:_MOST_LIMITS]
+    return order[prices[order] > max(_LEAST_PRICE, _MINOR * prices.max(initial=0.0))]

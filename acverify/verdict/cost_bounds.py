@@ -8,34 +8,41 @@ from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from acverify.verdict.result import Bound, CheckResult, percent_below
 from relaxations.bounds import WEAKER, LowerBound, lower_bound
+from relaxations.evidence import Evidence
+from relaxations.tightening.bounds import tightened_cost
 
+TIGHTENED = "tightened"
 _SLACK = 1e-6  # relative; a point that is feasible within tolerance may cost this much too little
 _SAME = 1e-6  # relative; two solves of one optimum differ by less
 
 
 def with_bound(
     result: CheckResult, energised: Energised, name: str, deadline: Deadline
-) -> CheckResult:
+) -> tuple[CheckResult, Evidence | None]:
+    cost = result.ac.cost if result.ac else None
     if result.proof is not None:
-        covered = result.proof.method in ("islands", name, *WEAKER[name])
-        return _adding(
-            result, name, Bound("infeasible" if covered else "skipped", converged=covered)
-        )
-    if energised.network.costs is None:
-        return _adding(result, name, Bound("skipped"))
+        covered = name == TIGHTENED or result.proof.method in ("islands", name, *WEAKER[name])
+        bound = Bound("infeasible" if covered else "skipped", converged=covered)
+        return _adding(result, name, bound), None
+    if energised.network.costs is None or (name == TIGHTENED and cost is None):
+        return _adding(result, name, Bound("skipped")), None
     if deadline.passed:
-        return _adding(result, name, Bound("skipped"), cut_short=True)
+        return _adding(result, name, Bound("skipped"), cut_short=True), None
     began, found = time.monotonic(), LowerBound(0.0, converged=True)
-    if len(energised.island):
-        solver = result.options.solver
-        found = lower_bound(energised.grid, name, solver=solver, seconds=deadline.remaining)
+    grid, solver, seconds = energised.grid, result.options.solver, deadline.remaining
+    if len(grid.buses) and name == TIGHTENED and cost is not None:
+        found = tightened_cost(grid, cost, solver=solver, seconds=seconds)
+    elif len(grid.buses):
+        found = lower_bound(grid, name, solver=solver, seconds=seconds)
     bound, warning = _judged(result, name, found)
     bound = replace(bound, seconds=time.monotonic() - began)
-    return _adding(result, name, bound, found.timed_out, warning or found.note)
+    return _adding(result, name, bound, found.timed_out, warning or found.note), found.evidence
 
 
 def _judged(result: CheckResult, name: str, found: LowerBound) -> tuple[Bound, str]:
-    weaker = [result.bounds[other].value for other in WEAKER[name] if other in result.bounds]
+    weaker = [
+        result.bounds[other].value for other in WEAKER.get(name, WEAKER) if other in result.bounds
+    ]
     value = max([found.value, *(each for each in weaker if each is not None)])
     converged = found.converged and value - found.value <= _SAME * abs(value)
     cost = result.ac.cost if result.ac else None

@@ -2,9 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from acverify.ac import starts
 from acverify.ac.elastic import NearestPoint, nearest_point
@@ -13,27 +16,30 @@ from acverify.ac.point import OperatingPoint
 from acverify.ac.residual import TOLERANCE
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
-from acverify.model.topology import Topology
-from acverify.verdict.causes import island_causes, mismatch_causes
-from acverify.verdict.islands import imbalances
+from acverify.verdict.islands import Imbalance, imbalances
 from acverify.verdict.progress import Progress
-from acverify.verdict.result import Attempt, Cause, Proof, Verdict
-from relaxations.bounds import RelaxedPoint, least_mismatch
+from acverify.verdict.result import Attempt, Proof, Verdict
+from relaxations.bounds import Mismatch, RelaxedPoint, least_mismatch
+from relaxations.tightening.bounds import tightened_mismatch
 
-_RANDOM_STARTS = 3
+_RANDOM_STARTS = 2
 _NEARLY_FEASIBLE = 1e-5  # p.u. of total mismatch, below which the OPF is worth a try
 _SHARE = 0.75  # of the time left, for a step that others may have to follow
+_TIGHTENING_SHARE = 0.95
+
+Step = Callable[[], None]
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """A checked point, a checked proof, or neither."""
+    """A checked point, a checked proof, or neither. A proof rests on `islands` or on `mismatch`."""
 
     solution: AcSolution | None = None
     proof: Proof | None = None
-    causes: tuple[Cause, ...] = ()
-    attempts: tuple[Attempt, ...] = ()
+    islands: tuple[Imbalance, ...] = ()
+    mismatch: Mismatch | None = None
     nearest: NearestPoint | None = None
+    attempts: tuple[Attempt, ...] = ()
     notes: tuple[str, ...] = ()
     cut_short: bool = False
 
@@ -47,66 +53,84 @@ class Finding:
         return self.proof is not None or (self.solution is not None and self.solution.converged)
 
 
-def decide(
-    energised: Energised, topology: Topology, solver: str, deadline: Deadline, progress: Progress
-) -> Finding:
-    found = [each for each in imbalances(energised) if each.size > TOLERANCE]
-    if found:
-        proof = Proof("islands", math.fsum(each.size for each in found))
-        return Finding(proof=proof, causes=island_causes(energised, topology, found))
-    ladder = _Ladder(energised, topology, solver, deadline, progress)
-    for step in ladder.steps():
-        if deadline.passed and len(energised.island):
-            return replace(ladder.finding, cut_short=True)
-        step()
-        if ladder.finding.settled:
-            return ladder.finding
-    return replace(ladder.finding, cut_short=any(a.timed_out for a in ladder.finding.attempts))
+class Ladder:
+    """A climb can stop after any step, and go on later from there."""
 
+    def __init__(self, energised: Energised, solver: str) -> None:
+        self.energised, self.finding = energised, _by_islands(energised)
+        self._solver, self._relaxed = solver, list[RelaxedPoint]()
+        self._deadline, self._progress = Deadline.after(0), Progress()
+        self._steps = {"probe": self._probe(), "quick": self._quick(), "thorough": self._thorough()}
 
-@dataclass(eq=False)
-class _Ladder:
-    energised: Energised
-    topology: Topology
-    solver: str
-    deadline: Deadline
-    progress: Progress
-    finding: Finding = Finding()
-    relaxed: RelaxedPoint | None = None
+    def climb(self, depth: str, deadline: Deadline, progress: Progress) -> Finding:
+        """To the end of the "probe", the "quick" or the "thorough" steps, unless settled before."""
+        self._deadline, self._progress = deadline, progress
+        stages = list(self._steps.values())[: list(self._steps).index(depth) + 1]
+        for steps in stages:
+            while steps and not self.finding.settled:
+                if deadline.passed and len(self.energised.island):
+                    return self._update(cut_short=True)
+                steps.popleft()()
+        stopped = any(attempt.timed_out for attempt in self.finding.attempts)
+        return self._update(cut_short=stopped and not self.finding.settled)
 
-    def steps(self) -> Iterator[Callable[[], None]]:
-        yield self._try_directly
-        yield partial(self._prove, "socp")
-        yield partial(self._search, "level", starts.level_start)
-        yield partial(self._prove, "qc")
-        yield partial(self._prove, "sdp")
-        yield self._search_from_relaxed
-        yield partial(self._search, "stored", starts.stored_start)
-        for seed in range(_RANDOM_STARTS):
-            yield partial(self._search, "random", partial(starts.random_start, seed=seed))
+    def nearest(self, deadline: Deadline) -> NearestPoint | None:
+        """The AC point of least mismatch, which a proof alone does not give."""
+        tried = any(attempt.method == "ac-mismatch" for attempt in self.finding.attempts)
+        if not (tried or deadline.passed):
+            self._deadline, self._progress = deadline, Progress()
+            self._seek_nearest("level", starts.level_start(self.energised))
+        return self.finding.nearest
 
-    def _try_directly(self) -> None:
-        self._optimise("level", starts.level_start(self.energised), patient=False)
+    def _probe(self) -> deque[Step]:
+        return deque([lambda: self._optimise("level", starts.level_start(self.energised), False)])
+
+    def _quick(self) -> deque[Step]:
+        return deque(
+            [
+                partial(self._prove, "socp"),
+                partial(self._search, "level", starts.level_start),
+                partial(self._prove, "qc"),
+                partial(self._prove, "sdp"),
+                self._search_from_relaxed,
+            ]
+        )
+
+    def _thorough(self) -> deque[Step]:
+        drawn = (partial(starts.random_start, seed=seed) for seed in range(_RANDOM_STARTS))
+        return deque(
+            [
+                partial(self._search, "stored", starts.stored_start),
+                *(partial(self._search, "random", start) for start in drawn),
+                self._tighten,
+                self._search_from_relaxed,
+            ]
+        )
 
     def _search(self, name: str, start: Callable[[Energised], OperatingPoint]) -> None:
         """Seeks the least mismatch first, which fails far sooner than the OPF would."""
-        self.progress.starting(f"least AC mismatch from the {name} start")
-        found = nearest_point(self.energised, start(self.energised), self.deadline.share(_SHARE))
-        self._record(Attempt("ac-mismatch", name, found.total, found.timed_out, found.seconds))
-        if found.total < (self.finding.nearest.total if self.finding.nearest else math.inf):
-            self.finding = replace(self.finding, nearest=found)
+        found = self._seek_nearest(name, start(self.energised))
         self._keep(assessed(self.energised, found.point))
         if found.total < _NEARLY_FEASIBLE or found.total == math.inf:
             self._optimise(name, found.point, patient=True)
 
+    def _seek_nearest(self, name: str, start: OperatingPoint) -> NearestPoint:
+        self._progress.starting(f"least AC mismatch from the {name} start")
+        found = nearest_point(self.energised, start, self._deadline.share(_SHARE))
+        self._record(Attempt("ac-mismatch", name, found.total, found.timed_out, found.seconds))
+        if found.total < (self.finding.nearest.total if self.finding.nearest else math.inf):
+            self._update(nearest=found)
+        return found
+
     def _search_from_relaxed(self) -> None:
-        if self.relaxed is not None:
-            self._search("relaxed", partial(starts.relaxed_start, relaxed=self.relaxed))
+        if self._relaxed:
+            point, self._relaxed = self._relaxed[-1], []
+            self._search("relaxed", partial(starts.relaxed_start, relaxed=point))
 
     def _optimise(self, name: str, start: OperatingPoint, patient: bool) -> None:
-        self.progress.starting(f"AC-OPF from the {name} start")
+        self._progress.starting(f"AC-OPF from the {name} start")
         # A solve that shows no sign of failing is the best hope, so it may take all the time.
-        deadline = self.deadline.share(_SHARE) if patient else self.deadline
+        deadline = self._deadline.share(_SHARE) if patient else self._deadline
         found = solve_opf(self.energised, start, deadline, patient=patient)
         self._record(Attempt("ac-opf", name, found.residual.worst, found.timed_out, found.seconds))
         self._keep(found)
@@ -114,23 +138,48 @@ class _Ladder:
     def _keep(self, found: AcSolution) -> None:
         best = self.finding.solution
         if found.residual.feasible and (best is None or found.converged or found.cost < best.cost):
-            self.finding = replace(self.finding, solution=found)
+            self._update(solution=found)
 
     def _prove(self, relaxation: str) -> None:
+        activity = f"least mismatch in the {relaxation.upper()} relaxation"
+        attempt = partial(least_mismatch, self.energised.grid, relaxation)
+        self._attempt_proof(relaxation, activity, attempt, _SHARE)
+
+    def _tighten(self) -> None:
+        near = self.finding.nearest
+        voltage = near.point.vm * np.exp(1j * near.point.va) if near else None
+        attempt = partial(tightened_mismatch, self.energised.grid, TOLERANCE, voltage)
+        self._attempt_proof("tightening", "bound tightening", attempt, _TIGHTENING_SHARE)
+
+    def _attempt_proof(
+        self, method: str, activity: str, attempt: Callable[..., Mismatch], share: float
+    ) -> None:
         if self.finding.solution is not None:
             return
-        self.progress.starting(f"least mismatch in the {relaxation.upper()} relaxation")
-        began, seconds = time.monotonic(), _SHARE * self.deadline.remaining
-        found = least_mismatch(self.energised.grid, relaxation, solver=self.solver, seconds=seconds)
-        self.relaxed = found.point or self.relaxed
-        took = time.monotonic() - began
-        self._record(Attempt(relaxation, None, found.at_least, found.timed_out, took))
-        if found.note:
-            self.finding = replace(self.finding, notes=(*self.finding.notes, found.note))
+        self._progress.starting(activity)
+        began = time.monotonic()
+        found = attempt(solver=self._solver, seconds=share * self._deadline.remaining)
+        self._record(
+            Attempt(method, None, found.at_least, found.timed_out, time.monotonic() - began)
+        )
+        self._relaxed += [found.point] if found.point else []
         if found.at_least > TOLERANCE:
-            causes = mismatch_causes(self.energised, self.topology, found)
-            proof = Proof(relaxation, found.at_least)
-            self.finding = replace(self.finding, proof=proof, causes=causes)
+            branched = found.evidence is not None and found.evidence.root.split is not None
+            self._update(
+                proof=Proof("branching" if branched else method, found.at_least), mismatch=found
+            )
+        elif found.note:
+            self._update(notes=(*self.finding.notes, found.note))
 
     def _record(self, attempt: Attempt) -> None:
-        self.finding = replace(self.finding, attempts=(*self.finding.attempts, attempt))
+        self._update(attempts=(*self.finding.attempts, attempt))
+
+    def _update(self, **changes: object) -> Finding:
+        self.finding = replace(self.finding, **changes)  # type: ignore[arg-type]
+        return self.finding
+
+
+def _by_islands(energised: Energised) -> Finding:
+    found = tuple(each for each in imbalances(energised) if each.size > TOLERANCE)
+    proof = Proof("islands", math.fsum(each.size for each in found)) if found else None
+    return Finding(proof=proof, islands=found)

@@ -27,6 +27,7 @@ class Options:
     flow_limit: FlowLimit = "apparent"
     rating: str = "A"
     dc_model: DcModel = "matpower"
+    tighten: bool = False
 
 
 def read_options(

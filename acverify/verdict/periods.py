@@ -2,43 +2,61 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from acverify.deadline import Deadline
 from acverify.formats.candidate import Candidate
 from acverify.model.topology import Period
 from acverify.verdict.checker import Checker
+from acverify.verdict.options import SECONDS_A_PERIOD
 from acverify.verdict.progress import Progress
 from acverify.verdict.request import Request
 from acverify.verdict.result import CheckResult, PeriodsResult, Totals, Verdict, percent_below
 
+Job = tuple[Period, Checker]
+
 
 def check_periods(request: Request, progress: Progress) -> PeriodsResult:
     """Every verdict is sought before any bound, so that a time limit costs bounds first."""
-    periods, deadline = request.candidate.periods, request.deadline
-    checkers = [request.checker() for _ in periods]
-    jobs = zip(periods, checkers, deadline.shares(len(periods)), strict=True)
-    for number, (period, checker, share) in enumerate(jobs, 1):
-        with suppress(Exception):  # it recurs, and is reported, in `complete_periods`
-            checker.finding(period.topology, share, in_period(progress, number, len(periods)))
-    return summed(request.candidate, complete_periods(periods, checkers, deadline, progress))
+    periods = request.candidate.periods
+    jobs = [(period, request.checker()) for period in periods]
+    _seek_verdicts(jobs, "quick", request.deadline, progress)
+    return summed(request.candidate, complete_periods(request, jobs, progress))
 
 
 def complete_periods(
-    periods: Sequence[Period], checkers: Sequence[Checker], deadline: Deadline, progress: Progress
+    request: Request, jobs: Sequence[Job], progress: Progress
 ) -> list[CheckResult]:
-    results = []
-    jobs = zip(periods, checkers, deadline.shares(len(periods)), strict=True)
-    for number, (period, checker, share) in enumerate(jobs, 1):
+    """Takes up the periods that the quick steps left open, then all that follows a verdict."""
+    deadline, results = request.deadline, []
+    # Unless the user set the time, the hard periods share that of one: they may use all they get.
+    hard = deadline.share(0.8) if request.has_time_limit else Deadline.after(SECONDS_A_PERIOD)
+    _seek_verdicts(jobs, "thorough", Deadline(min(hard.end, deadline.end)), progress)
+    shares = deadline.shares(len(jobs))
+    for number, ((period, checker), share) in enumerate(zip(jobs, shares, strict=True), 1):
         try:
-            result = checker.check(
-                period.topology, share, in_period(progress, number, len(periods))
+            result = checker.complete(
+                period.topology, share, in_period(progress, number, len(jobs))
             )
         except Exception as error:  # one period must not lose the others
             result = checker.unchecked(period.topology, fault_warning(error))
-        results.append(replace(result, name=period.name, weight=period.weight))
+        named = replace(result, name=period.name, weight=period.weight)
+        results.append(replace(named, warnings=(*named.warnings, *checker.faults)))
+    request.outputs.write([(c, p.topology, r) for (p, c), r in zip(jobs, results, strict=True)])
     return results
+
+
+def _seek_verdicts(jobs: Sequence[Job], depth: str, deadline: Deadline, progress: Progress) -> None:
+    left = [
+        (number, period, checker)
+        for number, (period, checker) in enumerate(jobs, 1)
+        if not checker.ladder(period.topology).finding.settled
+    ]
+    for (number, period, checker), share in zip(left, deadline.shares(len(left)), strict=True):
+        try:
+            checker.finding(period.topology, share, in_period(progress, number, len(jobs)), depth)
+        except Exception as error:  # one period must not lose the others
+            checker.faults.add(fault_warning(error))
 
 
 def in_period(progress: Progress, number: int, count: int) -> Progress:
@@ -81,6 +99,6 @@ def _totals(results: Sequence[CheckResult]) -> Totals:
             name: weighted_total(
                 weights, (r.bounds[name].value if name in r.bounds else None for r in results)
             )
-            for name in results[0].options.bounds
+            for name in dict.fromkeys(name for result in results for name in result.bounds)
         },
     )

@@ -51,16 +51,17 @@ def _switching_warnings(case: Network, topology: Topology) -> Iterator[str]:
 
 
 def _island_warnings(energised: Energised) -> Iterator[str]:
-    buses = energised.network.buses
+    buses, name = energised.network.buses, energised.network.bus_name
     if len(energised.dead_bus_rows):
-        dead = named("bus", "buses", buses.id[energised.dead_bus_rows])
+        dead = named("bus", "buses", map(name, energised.dead_bus_rows))
         yield f"De-energised, with no load and no generator that must run: {dead}."
     if len(energised.references) > 1:
         yield f"The network has {len(energised.references)} islands. Each must balance alone."
     left_out = ~buses.in_service & ((buses.pd_mw != 0) | (buses.qd_mvar != 0))
     if left_out.any():
+        where = named("bus", "buses", map(name, np.flatnonzero(left_out).tolist()))
         yield (
-            f"The case has {named('bus', 'buses', buses.id[left_out])} out of service (type 4), "
+            f"The case has {where} out of service (type 4), "
             f"so {amount(buses.pd_mw[left_out].sum())} MW of load there is not part of the check."
         )
     spare = buses.is_reference[energised.bus_rows].copy()
@@ -68,19 +69,19 @@ def _island_warnings(energised: Energised) -> Iterator[str]:
     if spare.any():
         yield (
             "An island has several reference buses. Only the first has its angle fixed, "
-            f"not {named('bus', 'buses', energised.bus_ids[spare])}."
+            f"not {named('bus', 'buses', energised.bus_names(spare))}."
         )
 
 
 def _cost_warnings(energised: Energised) -> Iterator[str]:
-    rows = energised.generator_rows + 1
     bent = {
-        int(rows[curve.entry % len(rows)])
+        curve.entry % len(energised.grid.generators)
         for curve in energised.grid.costs.curves
         if (np.diff(curve.slopes) < -1e-6 * np.abs(curve.slopes).max()).any()
     }
     if bent:
+        units = named("generator", "generators", map(energised.unit_name, sorted(bent)))
         yield (
-            f"The cost curve of {named('generator', 'generators', sorted(bent))} is not convex. "
+            f"The cost curve of {units} is not convex. "
             "Dispatch and bounds follow its convex envelope; costs are those of the true curve."
         )

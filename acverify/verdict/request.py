@@ -1,13 +1,15 @@
 """What a caller asked for: the candidate, the options and the time, all validated together."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acverify.deadline import Deadline
 from acverify.errors import Problems
 from acverify.formats.candidate import Candidate
 from acverify.verdict.checker import Checker
 from acverify.verdict.options import Options, deadline_from, read_options, require_time_limit
+from acverify.verdict.outputs import Outputs
+from relaxations.evidence import Evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +17,12 @@ class Request:
     candidate: Candidate
     options: Options
     deadline: Deadline
+    has_time_limit: bool
+    outputs: Outputs
 
     def checker(self) -> Checker:
-        return Checker(self.candidate, self.options)
+        evidence: dict[str, Evidence] | None = None if self.outputs.certificate is None else {}
+        return Checker(self.candidate, self.options, evidence)
 
 
 def read_request(
@@ -30,6 +35,8 @@ def read_request(
     flow_limit: str | None,
     rating: str,
     dc_model: str,
+    tighten: bool,
+    outputs: Outputs,
 ) -> Request:
     """Raises InputError with the `problems` found so far, and those of these arguments."""
     start, candidate = Deadline.after(0), None
@@ -43,4 +50,7 @@ def read_request(
         require_time_limit(time_limit)
     problems.raise_if_any()
     assert candidate is not None
-    return Request(candidate, options, deadline_from(start, time_limit, len(candidate.periods)))
+    outputs.require(candidate)
+    deadline = deadline_from(start, time_limit, len(candidate.periods))
+    options = replace(options, tighten=bool(tighten))
+    return Request(candidate, options, deadline, time_limit is not None, outputs)

@@ -37,12 +37,13 @@ def _plain(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class BusResult:
-    """`price` is the marginal cost of one more MW at the bus."""
+    """`price` is the marginal cost of one more MW. A `name` is the file's own, if it has one."""
 
     id: int
     vm_pu: float
     va_deg: float
     price: float | None
+    name: str | None
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class GeneratorResult:
     row: int
     p_mw: float
     q_mvar: float
+    name: str | None
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,18 @@ class BranchResult:
     p_from_mw: float
     q_from_mvar: float
     p_to_mw: float
+    q_to_mvar: float
+    name: str | None
+
+
+@dataclass(frozen=True)
+class DcLineResult:
+    """As in MATPOWER: real power goes from end to end, and each end injects reactive power."""
+
+    row: int
+    p_from_mw: float
+    p_to_mw: float
+    q_from_mvar: float
     q_to_mvar: float
 
 
@@ -75,6 +89,7 @@ class AcResult:
     buses: tuple[BusResult, ...] = field(repr=False)
     generators: tuple[GeneratorResult, ...] = field(repr=False)
     branches: tuple[BranchResult, ...] = field(repr=False)
+    dc_lines: tuple[DcLineResult, ...] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -110,6 +125,7 @@ class Proof:
 
     method: str
     min_mismatch_pu: float
+    max_mismatch_pu: float | None = None  # that of the nearest AC point found
 
 
 @dataclass(frozen=True)

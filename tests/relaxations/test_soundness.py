@@ -13,7 +13,7 @@ from relaxations import backends, least_mismatch, lower_bound
 from relaxations.bounds import FORMULATIONS, build
 from relaxations.objectives import minimise_cost, minimise_mismatch
 from relaxations.ranges import dispatch_range, trades_without_limit
-from relaxations.solving import best_bound, proves_empty
+from relaxations.solving import best_multipliers, emptying
 
 every_relaxation = pytest.mark.parametrize("relaxation", FORMULATIONS)
 ROUNDING = 1e-11  # in the sample itself, whose limits may lie exactly at its point
@@ -99,8 +99,8 @@ def test_spoilt_multipliers_give_a_valid_bound(relaxation):
         found = backends.solve(program, "clarabel", np.inf).multipliers
         for spoil in spoilers:
             multipliers = {name: spoil(z) for name, z in found.items()}
-            assert best_bound(program, multipliers) <= ceiling(drawn), seed
-            assert not proves_empty(program, multipliers), seed
+            assert best_multipliers(program, multipliers)[0] <= ceiling(drawn), seed
+            assert emptying(program, multipliers) is None, seed
 
 
 @every_relaxation

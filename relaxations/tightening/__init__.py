@@ -1,0 +1,1 @@
+"""Bound tightening and spatial branching, with every step checked by arithmetic."""
