@@ -31,7 +31,7 @@ def write_case(folder, buses, units, lines, prices=None, costs=None, name="net")
     return path
 
 
-def awkward_case(folder, seed):
+def awkward_case(folder, seed, name="net"):
     """Taps, shifts, shunts, negative r, reversed parallel lines, one-sided angles, mixed costs."""
     draw = np.random.default_rng(seed).uniform
     buses = [
@@ -54,7 +54,7 @@ def awkward_case(folder, seed):
     ]
     real = [[2, 0, 0, 4, 1e-4, 0.02, 12, 5, 0, 0], [1, 0, 0, 3, 0, 0, 50, 600, 200, 4000]]
     reactive = [[2, 0, 0, 3, 0.01, 0, 0, 0, 0, 0]] * 2
-    return write_case(folder, buses, [unit(7), unit(30)], lines, costs=real + reactive)
+    return write_case(folder, buses, [unit(7), unit(30)], lines, costs=real + reactive, name=name)
 
 
 def energised_of(case, opened=(), **options):

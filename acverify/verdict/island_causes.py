@@ -49,9 +49,9 @@ def _cause(energised: Energised, topology: Topology, found: Imbalance) -> Cause:
         message = f"{place} has {load} of load, and at most {most} of generation: {gap} is lacking."
     else:
         kind, units = "generation_excess", units[low > 0] if (low > 0).any() else units
+        who = named("generator", "generators", map(energised.unit_name, units.tolist()))
         message = (
-            f"{place} has {load} of load, and "
-            f"{named('generator', 'generators', map(energised.unit_name, units.tolist()))} cannot go below "
+            f"{place} has {load} of load, and {who} cannot go below "
             f"{amount(low.sum())} {unit}: at least {gap} has nowhere to go."
         )
     rows = energised.generator_rows[units[units < len(energised.generator_rows)]] + 1

@@ -43,7 +43,7 @@ def test_the_answer_leads_with_the_cause_and_ends_with_the_remedy(capsys):
         "INFEASIBLE  case57 with 2 lines open: 25-30, 31-32",
         "Buses 30 and 31 lose their only supply: 9.4 MW of load is cut off.",
     ]
-    assert lines[-1].endswith("acverify repair --case case57 --open 25-30,31-32")
+    assert lines[-1] == "Close 25-30, or run: acverify repair --case case57 --open 25-30,31-32"
 
 
 def test_no_solver_writes_into_the_json():
@@ -65,7 +65,7 @@ def test_periods_get_a_row_each_and_their_names_stay_text(tmp_path, capsys):
 
 
 def test_a_fault_is_exit_1_and_no_verdict(monkeypatch, capsys):
-    monkeypatch.setattr("acverify.verdict.checker.decide", lambda *_: 1 / 0)
+    monkeypatch.setattr("acverify.verdict.ladder.Ladder.climb", lambda *_: 1 / 0)
     assert run(["check", "--case", "three_bus", "--json"]) == 1
     out, err = capsys.readouterr()
     assert (out, "not a verdict" in err) == ("", True)

@@ -11,8 +11,8 @@ from acverify.cli import run
 from acverify.formats.candidate import read_candidate
 from acverify.studies import repair_loop
 from acverify.studies.repair_rules import RULES, line_to_remove
-from acverify.verdict import checker
-from acverify.verdict.ladder import Finding
+from acverify.verdict import ladder
+from relaxations.bounds import Mismatch
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference_topologies.jsonl"
 BROKEN = [
@@ -50,6 +50,12 @@ def test_rules_and_ties(rule, row, tmp_path):
     case = write_case(tmp_path, [bus(1, kind=3), bus(2, 9)], [unit(1)], lines, prices=[1])
     branches = read_candidate(None, case).network.branches
     assert line_to_remove(rule, [3, 2, 1, 0], branches, np.random.default_rng(0)) == row
+
+
+def test_the_cause_rule_removes_a_line_that_is_to_blame():
+    candidate = {"case": "case57", "open": ["1-2", "3-15", "25-30", "31-32"]}
+    steps = acverify.repair(candidate, rule="cause", bounds=None).steps
+    assert (len(steps), steps[0].removed_name in ("25-30", "31-32")) == (2, True)
 
 
 def test_the_random_rule_follows_its_seed():
@@ -94,13 +100,14 @@ def test_dc_ots_may_open_switchable_lines_that_the_candidate_did_not():
 
 
 def test_an_unknown_step_is_recorded_and_no_topology_is_solved_twice(monkeypatch):
-    real, seen = checker.decide, []
+    real, seen = ladder.solve_opf, []
 
-    def undecided_at_first(energised, topology, *rest):
-        seen.append(topology.open)
-        return Finding() if len(seen) == 1 else real(energised, topology, *rest)
+    def counted(energised, *rest, **options):
+        seen.append(tuple(energised.branch_rows))
+        return real(energised, *rest, **options)
 
-    monkeypatch.setattr(checker, "decide", undecided_at_first)
+    monkeypatch.setattr(ladder, "solve_opf", counted)
+    monkeypatch.setattr(ladder, "least_mismatch", lambda *_, **__: Mismatch(0.0, timed_out=False))
     result = acverify.repair(TEN_OPEN, until="saving", bounds=None)
     assert (result.steps[0].verdict, result.verdict) == ("unknown", "feasible")
     assert len(seen) == len(set(seen))

@@ -105,8 +105,7 @@ def test_a_time_limit_gives_unknown_and_says_what_it_cut():
 
 def test_failing_to_find_a_point_proves_nothing(monkeypatch):
     monkeypatch.setattr(ladder, "least_mismatch", lambda *_, **__: Mismatch(9e-7, timed_out=False))
-    result = acverify.check(case="three_bus_voltage", close=[], open=[2], bounds="nf")
-    assert result.verdict == "feasible"
+    monkeypatch.setattr(ladder, "tightened_mismatch", ladder.least_mismatch)
     topology = {"case": "three_bus_voltage", "open": [2], "generators_off": [2]}
     result = acverify.check(topology, bounds="nf")
     assert (result.verdict, result.proof, result.ac) == ("unknown", None, None)

@@ -1,7 +1,7 @@
 import pytest
 
 import acverify
-from acverify.verdict import checker
+from acverify.verdict.ladder import Ladder
 
 DAY = {
     "case": "case9",
@@ -35,14 +35,14 @@ def test_an_infeasible_period_loses_no_other_and_leaves_no_partial_total():
 
 
 def test_a_fault_in_one_period_loses_no_other(monkeypatch):
-    real = checker.decide
+    real = Ladder.climb
 
-    def failing(energised, topology, *rest):
-        if topology.generators_off:
+    def failing(ladder, *rest):
+        if len(ladder.energised.generator_rows) < 3:
             raise MemoryError("out of memory")
-        return real(energised, topology, *rest)
+        return real(ladder, *rest)
 
-    monkeypatch.setattr(checker, "decide", failing)
+    monkeypatch.setattr(Ladder, "climb", failing)
     result = acverify.check(DAY, bounds=None)
     assert [result.verdict, *(p.verdict for p in result.periods)] == [
         "unknown",
