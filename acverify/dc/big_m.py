@@ -23,7 +23,7 @@ _MOST_PATHS = 40  # tried for one line, before a looser bound is taken
 
 @dataclass(frozen=True, eq=False)
 class BigM:
-    """Finite flow limits of every line, and a `slip` in radians for each switchable one.
+    """For each line, finite flow limits, and the most `slip` of its flow law, in radians.
 
     `assumed` marks the lines whose limits rest on ASSUMED_ANGLE.
     """
@@ -39,8 +39,10 @@ def big_m(grid: DcGrid, switchable: LineSet, max_open: int, deadline: Deadline) 
     low, high, assumed = _finite_flows(grid)
     at_limits = lines.reactance * np.array([low, high, np.zeros(len(lines))]) + lines.shift
     paths = _Paths(grid, np.abs(at_limits).max(axis=0), switchable)
-    angle = [paths.longest_detour(line, max_open - 1, deadline) for line in switchable]
-    return BigM(low, high, angle + np.abs(lines.shift[list(switchable)]), assumed)
+    angle = np.zeros(len(lines))
+    for line in switchable:
+        angle[line] = paths.longest_detour(line, max_open - 1, deadline)
+    return BigM(low, high, angle + np.abs(lines.shift), assumed)
 
 
 def _finite_flows(grid: DcGrid) -> tuple[Floats, Floats, Mask]:

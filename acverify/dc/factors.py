@@ -1,6 +1,7 @@
 """Distribution factors, from one sparse factorisation and only as they are asked for."""
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +11,7 @@ from acverify.dc.grid import DcGrid
 from relaxations.arrays import Floats, Ints
 
 _AT_ONCE = 64  # right-hand sides in one solve, which bounds the memory
+MOST_SOLVED = 12_000_000  # right-hand sides times buses in one go, as no deadline stops them
 _EXTREME = 1e7  # stands in for the susceptance of a line with no reactance
 _LEAK = 1e-8  # to ground, for a grid in which negative reactances cancel positive ones
 _RADIAL = 1e-9  # a share of a transfer below which a line has no way round it
@@ -36,6 +38,8 @@ class Factors:
         trial = np.cos(np.arange(len(self._free)))
         accurate = np.allclose(self._solve(matrix @ trial), trial, rtol=0, atol=1e-9)
         self.exact = bool(accurate and lines.conducts.all() and lines.reactance.all())
+        self._detour = np.full(len(lines), np.nan)
+        self._most_detours = max(_AT_ONCE, MOST_SOLVED // grid.bus_count)
 
     def at_buses(self, weights: Floats) -> Floats:
         """PTDF' weights, for a vector of line weights or for each column of a matrix."""
@@ -55,21 +59,24 @@ class Factors:
             at_buses = self.at_buses(weights)
             yield at_buses, self.at_lines(weights, at_buses)
 
-    def detour(self, lines: Ints) -> Floats:
-        """The share of a transfer between a line's ends that goes round it."""
-        parts = zip(range(0, len(lines), _AT_ONCE), self.each_line(lines), strict=True)
-        own = [-at_lines[lines[start:][:_AT_ONCE]].diagonal() for start, (_, at_lines) in parts]
-        return np.concatenate([np.zeros(0), *own])
+    def per_detour(self, values: Floats, lines: Ints) -> Floats:
+        """Each value over its line's detour: the share of a transfer that goes round the line.
 
-    def outages(self, weights: Floats, lines: Ints) -> Floats:
-        """For each line k, the sum over all lines e of weights[e] * LODF[e, k].
+        A detour takes a solve. On a very large grid, the smaller values are left as they are.
+        """
+        largest = lines[np.argsort(-np.abs(values), kind="stable")[: self._most_detours]]
+        new = largest[np.isnan(self._detour[largest])]
+        for start, (_, at_lines) in zip(count(0, _AT_ONCE), self.each_line(new), strict=False):
+            part = new[start : start + _AT_ONCE]
+            self._detour[part] = -at_lines[part].diagonal()
+        detour = np.nan_to_num(self._detour[lines], nan=1.0)
+        return np.divide(values, detour, out=np.zeros(len(lines)), where=np.abs(detour) > _RADIAL)
+
+    def outages(self, weights: Floats, lines: Ints, flow: Floats) -> Floats:
+        """For each line k, flow[k] times the sum over all lines e of weights[e] * LODF[e, k].
 
         LODF[e, k] is the share of k's flow that moves to e when k opens: what a transfer between
         k's ends puts on e, over k's detour. LODF[k, k] = -1. A radial line gets zero.
         """
         moved = self.at_lines(weights, self.at_buses(weights))[lines]
-        return per_detour(moved, self.detour(lines))
-
-
-def per_detour(values: Floats, detour: Floats) -> Floats:
-    return np.divide(values, detour, out=np.zeros(len(values)), where=np.abs(detour) > _RADIAL)
+        return self.per_detour(flow * moved, lines)

@@ -13,10 +13,12 @@ With no offers in it, a floor above zero shows that the topology has no dispatch
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from acverify.dc.dispatch import OVERLOAD, Dispatch
 from acverify.dc.factors import Factors
 from acverify.dc.grid import DcGrid
+from acverify.dc.merit_order import MeritOrder
 from relaxations.arrays import Floats, Ints, Mask, sum_by
 
 _SMALL_DETOUR = 1e-5  # below which rounding could spoil a floor
@@ -33,7 +35,7 @@ class Batch:
         return self.open.shape[1]
 
     def take(self, kept: Mask) -> "Batch":
-        return Batch(self.open[:, kept], self.inverse[:, :, kept])
+        return Batch(self.open.compress(kept, axis=1), self.inverse.compress(kept, axis=2))
 
 
 class Outages:
@@ -48,17 +50,26 @@ class Outages:
             (at_buses[self.block_bus], at_lines[lines], self.idle_flow(at_buses, at_lines))
             for at_buses, at_lines in factors.each_line(lines)
         ]
-        to_blocks, self._between, self.flow = map(np.hstack, zip(*parts, strict=True))
-        self.to_blocks = np.ascontiguousarray(to_blocks.T)
+        to_blocks, between, self.flow = map(np.hstack, zip(*parts, strict=True))
+        self._to_blocks, self._between = map(np.ascontiguousarray, (to_blocks.T, between))
 
     def idle_flow(self, at_buses: Floats, at_lines: Floats) -> Floats:
         """The weighted flow with every line closed and every unit at its minimum."""
         pushed = self.factors.susceptance * self.grid.lines.shift
         return self.injected @ at_buses + pushed @ at_lines
 
+    def block_prices(self, batch: Batch, nu: Floats) -> Floats:
+        """What the flows of each block cost at nu: a row a topology."""
+        starts = np.arange(0, nu.size + 1, len(nu))
+        shape = len(batch), len(self.lines)
+        return (
+            sparse.csr_array((nu.T.ravel(), batch.open.T.ravel(), starts), shape) @ self._to_blocks
+        )
+
     def batch(self, open: Ints) -> tuple[Batch, Mask]:
         """By Gauss-Jordan, whose pivots are detours. Also says which topologies are sound."""
-        matrix = self._between[open[:, None], open[None, :]]
+        open = np.ascontiguousarray(open)
+        matrix = self._between.take(open[:, None] * len(self.lines) + open[None, :])
         sound = np.ones(open.shape[1], dtype=bool)
         for k in range(len(open)):
             sound &= np.abs(matrix[k, k]) > _SMALL_DETOUR
@@ -80,22 +91,29 @@ class Floor:
         self._outages, self._overloads = outages, overloads
         self._pull, self._worth = at_lines[lines], worth[lines]
         self._constant = outages.idle_flow(at_buses, at_lines) - worth.sum()
-        self._price = at_buses[outages.block_bus]
-        self._curvature = offers.curvature[offers.blocks.unit] * (not overloads)
+        self._price, blocks = at_buses[outages.block_bus], offers.blocks
+        curvature = offers.curvature[blocks.unit] * (not overloads)
+        self._supply = MeritOrder(blocks.size, curvature, -outages.injected.sum())
         if not overloads:
             self._constant += offers.base.sum() + offers.curvature @ offers.low**2
-            self._price += (
-                offers.blocks.price + 2 * self._curvature * offers.low[offers.blocks.unit]
-            )
+            self._price += blocks.price + 2 * curvature * offers.low[blocks.unit]
 
-    def under(self, batch: Batch) -> Floats:
-        outages = self._outages
-        nu = -np.einsum("ijn,jn->in", batch.inverse, self._pull[batch.open])
-        price = self._price + np.einsum("kn,knb->nb", nu, outages.to_blocks[batch.open])
-        lines = (nu * outages.flow[batch.open] + self._worth[batch.open]).sum(axis=0)
-        size, demand = outages.grid.offers.blocks.size, -outages.injected.sum()
-        floor = self._constant + lines + _cheapest_supply(price, self._curvature, size, demand)
+    def under(self, batch: Batch, enough: float = np.inf) -> Floats:
+        """A floor that reaches `enough` at a guessed price of energy is not improved."""
+        outages, supply = self._outages, self._supply
+        nu = -(batch.inverse * self._pull[batch.open]).sum(axis=1)
+        price = self._price + outages.block_prices(batch, nu)
+        rest = self._constant + (nu * outages.flow[batch.open] + self._worth[batch.open]).sum(0)
+        floor = rest + supply.floor(price, self._guessed_energy(price))
+        low = floor < (OVERLOAD if self._overloads else enough)
+        floor[low] = rest[low] + supply.floor(price[low], supply.clearing_price(price[low]))
         return np.where(floor > OVERLOAD, np.inf, -np.inf) if self._overloads else floor
+
+    def _guessed_energy(self, price: Floats) -> Floats:
+        """As if the marginal blocks of the first row stayed so: this needs no sorting."""
+        energy = self._supply.clearing_price(price[:1])[0]
+        shares = self._supply.marginal_shares(price[0], energy)
+        return price @ shares + (energy - price[0] @ shares)
 
 
 def _prices_and_worth(grid: DcGrid, found: Dispatch) -> tuple[Floats, Floats]:
@@ -105,36 +123,3 @@ def _prices_and_worth(grid: DcGrid, found: Dispatch) -> tuple[Floats, Floats]:
     priced = np.isfinite(limit) & ~np.isin(np.arange(len(limit)), found.open)
     mu = found.limit_price * priced
     return mu, mu * np.where(priced, limit, 0.0)
-
-
-def _cheapest_supply(price: Floats, curvature: Floats, size: Floats, demand: float) -> Floats:
-    """For each row of prices, a floor under sum(price x + curvature x^2) with sum(x) = demand."""
-    if not curvature.any():
-        energy = _merit_order_price(price, size, demand)
-        return np.minimum(price - energy[:, None], 0) @ size + energy * demand
-    curved = curvature > 0
-    slope = np.where(curved, 2 * curvature, 1.0)
-    energy = _rising_price(price, 2 * curvature * size, size, demand)
-    net = price - energy[:, None]
-    sold = np.where(curved, np.clip(-net / slope, 0, size), size * (net < 0))
-    return ((net + curvature * sold) * sold).sum(axis=1) + energy * demand
-
-
-def _merit_order_price(price: Floats, size: Floats, demand: float) -> Floats:
-    order, each = np.argsort(price, axis=1), np.arange(len(price))
-    marginal = (size[order].cumsum(axis=1)[:, :-1] < demand).sum(axis=1)
-    return price[each, order[each, marginal]]
-
-
-def _rising_price(price: Floats, rise: Floats, size: Floats, demand: float) -> Floats:
-    """The price at which supply meets demand, when each block's own rises as it sells."""
-    rise = np.maximum(rise, 1e-7 * rise.max())
-    corners, each = np.hstack([price, price + rise]), np.arange(len(price))
-    order = np.argsort(corners, axis=1)
-    corners = np.take_along_axis(corners, order, axis=1)
-    slope = np.append(size / rise, -size / rise)[order].cumsum(axis=1)[:, :-1]
-    supply = (slope * np.diff(corners, axis=1)).cumsum(axis=1)
-    last = (supply[:, :-1] < demand).sum(axis=1)
-    excess, slope = supply[each, last] - demand, slope[each, last]
-    price = corners[each, last + 1] - excess / np.maximum(slope, (size / rise).min())
-    return np.maximum(price, corners[each, last])

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from acverify.dc.grid import DcGrid, LineSet
+from acverify.deadline import Deadline
 from relaxations.arrays import Floats, Ints, Mask, sum_by
 
 _PAIRS_AT_ONCE = 500_000  # of a source bus and a line, which bounds the memory
@@ -72,10 +73,11 @@ def components(grid: DcGrid, closed: Mask) -> Ints:
     return csgraph.connected_components(graph, directed=False)[1]
 
 
-def betweenness(grid: DcGrid, sources: Ints) -> Floats:
+def betweenness(grid: DcGrid, sources: Ints, deadline: Deadline) -> Floats:
     """Over paths of fewest lines from a source to any bus, the shares that use each line."""
     batches = -(-len(sources) * len(grid.lines) // _PAIRS_AT_ONCE)
-    return np.sum([_shares(grid, part) for part in np.array_split(sources, batches)], axis=0)
+    parts = (part for part in np.array_split(sources, batches) if not deadline.passed)
+    return sum((_shares(grid, part) for part in parts), np.zeros(len(grid.lines)))
 
 
 def _shares(grid: DcGrid, sources: Ints) -> Floats:

@@ -21,9 +21,10 @@ def build_model(
     model = pyo.ConcreteModel()
     model.open = pyo.Var(switchable, domain=pyo.Binary)
     model.cuts = pyo.ConstraintList()
-    _add_lines(model, grid, limits)
-    _add_switches(model, grid, limits)
     _add_liveness(model, grid, allow_islands)
+    off = _lines_off(model, grid)
+    _add_lines(model, grid, limits, list(off))
+    _add_switches(model, limits, off)
     _add_units(model, grid)
     _add_balance(model, grid)
     _add_cost(model, grid)
@@ -49,11 +50,23 @@ def keep_one_closed(model: Model, lines: LineSet) -> None:
     model.cuts.add(sum(model.open[line] for line in lines) <= len(lines) - 1)
 
 
-def _add_lines(model: Model, grid: DcGrid, limits: BigM) -> None:
+def _lines_off(model: Model, grid: DcGrid) -> dict[int, Any]:
+    """off = open; but open <= off <= open + 1 - live for a line that could not idle when dead"""
+    lines, off = grid.lines, dict(model.open.items())
+    may_die = np.isin([lines.from_bus, lines.to_bus], list(model.live)).all(axis=0)
+    restless = np.flatnonzero(may_die & ~(lines.can_idle & (lines.shift == 0))).tolist()
+    model.off = pyo.Var(restless, domain=pyo.Binary)
+    for line in restless:
+        open, off[line] = off.get(line, 0.0), model.off[line]
+        model.liveness.add(off[line] >= open)
+        model.liveness.add(off[line] <= open + 1 - model.live[lines.from_bus[line]])
+    return off
+
+
+def _add_lines(model: Model, grid: DcGrid, limits: BigM, switchable: list[int]) -> None:
     """va[from] - va[to] - reactance * flow - shift = slip, which is 0 on a closed line"""
     lines = grid.lines
     low, high = lines.low.copy(), lines.high.copy()
-    switchable = list(model.open)
     low[switchable] = np.minimum(limits.low[switchable], 0)
     high[switchable] = np.maximum(limits.high[switchable], 0)
     model.flow = _variables(low, high)
@@ -69,14 +82,15 @@ def _add_lines(model: Model, grid: DcGrid, limits: BigM) -> None:
     model.flow_law = pyo.Constraint(range(len(lines)), rule=flow_law)
 
 
-def _add_switches(model: Model, grid: DcGrid, limits: BigM) -> None:
-    """low (1 - open) <= flow <= high (1 - open), and |slip| <= M open"""
+def _add_switches(model: Model, limits: BigM, lines_off: dict[int, Any]) -> None:
+    """low (1 - off) <= flow <= high (1 - off), and |slip| <= M off"""
     model.switches = pyo.ConstraintList()
-    for (line, open), most in zip(model.open.items(), limits.slip.tolist(), strict=True):
-        model.switches.add(model.flow[line] >= float(limits.low[line]) * (1 - open))
-        model.switches.add(model.flow[line] <= float(limits.high[line]) * (1 - open))
-        model.switches.add(model.slip[line] >= -most * open)
-        model.switches.add(model.slip[line] <= most * open)
+    for line, off in lines_off.items():
+        most = float(limits.slip[line])
+        model.switches.add(model.flow[line] >= float(limits.low[line]) * (1 - off))
+        model.switches.add(model.flow[line] <= float(limits.high[line]) * (1 - off))
+        model.switches.add(model.slip[line] >= -most * off)
+        model.switches.add(model.slip[line] <= most * off)
 
 
 def _add_liveness(model: Model, grid: DcGrid, allow_islands: bool) -> None:

@@ -39,7 +39,11 @@ def search_milp(state: Incumbent, deadline: Deadline) -> None:
         outcome = solve_model(model, options.solver, _solver_gap(state), deadline)
         open = _topology(model) if outcome.loaded else None
         floor = inf if open is None else _check(state, model, open)
-        state.raise_bound(min([outcome.bound * grid.offers.price_scale, *aside.values()]))
+        bound = min([outcome.bound * grid.offers.price_scale, *aside.values()])
+        if bound > state.best.cost + 100 * space.noise(state.best.cost):
+            state.notes.append("The solver's bound was above a known cost, so it is not used.")
+            return
+        state.raise_bound(bound)
         state.timed_out = outcome.ending == "time_limit"
         if outcome.ending == "failed":
             state.notes.append(f"The solver {options.solver} stopped without an answer.")

@@ -18,7 +18,7 @@ from relaxations.arrays import Floats, Ints
 
 SCREENS = ("delta-abc", "capacity", "reactance", "centrality", "random")
 DEFAULT_SIZE = 20
-_MOST_SOURCES = 3000  # of shortest paths; a larger grid's centrality is taken from a sample
+_MOST_PATHS = 15_000_000  # source buses times lines; beyond it, the sources are a sample
 _NO_RELIEF = 1e-9  # of the largest relief or of a typical price
 
 
@@ -57,7 +57,7 @@ def delta_abc(grid: DcGrid, found: Dispatch, lines: Ints) -> Floats:
     """-flow[k] * sum over e of LODF[e, k] * limit_price[e]: the worth of the capacity freed."""
     if found.flow is None or found.limit_price is None:
         return np.zeros(len(lines))
-    return -found.flow[lines] * Factors(grid).outages(found.limit_price, lines)
+    return Factors(grid).outages(found.limit_price, lines, -found.flow[lines])
 
 
 def _scores(grid: DcGrid, lines: Ints, name: str, seed: int, deadline: Deadline) -> Floats:
@@ -70,8 +70,9 @@ def _scores(grid: DcGrid, lines: Ints, name: str, seed: int, deadline: Deadline)
         case "reactance":
             return -np.abs(branches.x[lines])
         case "centrality":
-            sources = np.random.default_rng(seed).permutation(grid.bus_count)[:_MOST_SOURCES]
-            return betweenness(grid, np.sort(sources))[lines]
+            sources = np.random.default_rng(seed).permutation(grid.bus_count)
+            sample = np.sort(sources[: _MOST_PATHS // len(grid.lines)])
+            return betweenness(grid, sample, deadline)[lines]
         case _:
             return np.random.default_rng(seed).random(len(grid.lines))[lines]
 

@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from acverify.dc.factors import MOST_SOLVED
 from acverify.dc.floors import Batch, Floor, Outages
 from acverify.dc.grid import LineSet
 from acverify.dc.incumbent import Incumbent
@@ -14,7 +15,6 @@ from relaxations.arrays import Ints
 
 _MOST_WORK = 4e8  # numbers over all topologies; beyond it, branch and bound is the better bet
 _DEEP, _MOST_DEEP = 6, 20_000  # and it is from this many open lines, beyond this many topologies
-_MOST_LINES = 4000  # switchable ones, as the factors between them are dense
 _BATCH_WORK = 600_000
 _MOST_FLOORS = 200
 
@@ -22,7 +22,8 @@ _MOST_FLOORS = 200
 def can_sieve(space: Topologies) -> bool:
     grid = space.grid
     one_island = len(grid.energised.references) == 1 and not space.options.allow_islands
-    small = len(space.switchable) <= _MOST_LINES and space.count * _work(space) <= _MOST_WORK
+    small = len(space.switchable) * grid.bus_count <= MOST_SOLVED
+    small = small and space.count * _work(space) <= _MOST_WORK
     plain = one_island and space.same_demand and len(grid.offers.blocks) > 0
     shallow = space.max_open < _DEEP or space.count <= _MOST_DEEP
     return plain and small and shallow and space.factors.exact
@@ -98,7 +99,7 @@ class _Sieve:
     def _survivors(self, batch: Batch, floor: Floor) -> Batch:
         if not len(batch):
             return batch
-        under = floor.under(batch)
+        under = floor.under(batch, self._state.target)
         out = under >= self._state.target
         self.least = min(self.least, under.min(where=out, initial=inf))
         return batch.take(~out) if out.any() else batch

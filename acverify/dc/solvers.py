@@ -97,12 +97,16 @@ def to_highs(model: Any) -> tuple[highs.Highs, list[Any]]:
 
 
 def _on_other(model: Any, name: str, gap: float, deadline: Deadline) -> Outcome:
-    solver, seconds = _by_name(name), max(1, int(min(deadline.remaining, _LONGEST)))
+    solver, seconds = _by_name(name), int(min(deadline.remaining, _LONGEST))
+    if not seconds:  # some take only whole seconds, and read 0 as no limit
+        return Outcome("time_limit")
     limit = Deadline.after(seconds)
     names = next((names for word, names in _OPTION_NAMES.items() if word in name), None)
     settings: dict[str, Any] = {"timelimit": seconds}
     if names is not None:
         settings = {"options": dict(zip(names, (gap, seconds), strict=True))}
+    if "cbc" in name:
+        settings["options"]["timeMode"] = "elapsed"
     if getattr(solver, "warm_start_capable", bool)():
         settings["warmstart"] = True
     if name.endswith("_persistent") and hasattr(solver, "set_instance"):
@@ -114,12 +118,14 @@ def _on_other(model: Any, name: str, gap: float, deadline: Deadline) -> Outcome:
             f"solver: {name} could not solve the model ({excerpt(error, 200)}). "
             'Check that it is a licensed mixed-integer solver, or use "highs".'
         ) from error
-    return _outcome(model, results, gap if names else max(gap, _USUAL_GAP), limit.passed)
-
-
-def _outcome(model: Any, results: Any, gap: float, out_of_time: bool) -> Outcome:
-    """Some links report the solution's own cost as the bound, whatever gap was left."""
     ending = str(results.solver.termination_condition)
+    if "glpk" in name and ending == "feasible" and not limit.passed:
+        ending = "optimal"  # its word for having reached the gap
+    return _outcome(model, results, ending, gap if names else max(gap, _USUAL_GAP), limit.passed)
+
+
+def _outcome(model: Any, results: Any, ending: str, gap: float, out_of_time: bool) -> Outcome:
+    """Some links report the solution's own cost as the bound, whatever gap was left."""
     if ending in ("infeasible", "infeasibleOrUnbounded") and not out_of_time:
         return Outcome("finished", inf)
     loaded = len(results.solution) > 0 and ending in ("optimal", "feasible", "maxTimeLimit")

@@ -8,7 +8,7 @@ from math import comb, inf
 import numpy as np
 
 from acverify.dc.dispatch import OVERLOAD, Dispatch, Dispatcher
-from acverify.dc.factors import Factors, per_detour
+from acverify.dc.factors import Factors
 from acverify.dc.graph import Loops
 from acverify.dc.grid import DcGrid, LineSet, dc_grid
 from acverify.dc.options import OtsOptions
@@ -54,11 +54,14 @@ class Topologies:
         return Topologies(self.grid, self.switchable, self.options, self.deadline, True)
 
     def narrowed(self, lines: LineSet, gap: float) -> "Topologies":
-        """The topologies that open only these lines. What is dispatched stays shared."""
+        """The topologies that open only these lines. What is dispatched stays shared.
+
+        They only serve to find a start, so they are solved on HiGHS whatever the user's solver.
+        """
         narrow = copy(self)
         narrow.switchable = tuple(sorted(set(lines)))
         narrow.max_open = min(self.max_open, len(narrow.switchable))
-        narrow.options = replace(self.options, gap=max(gap, self.options.gap))
+        narrow.options = replace(self.options, gap=max(gap, self.options.gap), solver="highs")
         return narrow
 
     def noise(self, cost: float) -> float:
@@ -80,8 +83,9 @@ class Topologies:
         if not self.same_demand:
             return -inf
         free = self.switchable if self.max_open else ()
-        far = len(free) > _MANY_LINES
-        return (Dispatcher(self.grid, self.deadline) if far else self.dispatcher).relaxed(free)
+        if len(free) > _MANY_LINES:
+            return Dispatcher(self.grid, self.deadline.share(0.25)).relaxed(free)
+        return self.dispatcher.relaxed(free)
 
     def priced(self, found: Dispatch) -> Dispatch:
         """With its flows and prices, which are too large to keep for every topology."""
@@ -99,11 +103,11 @@ class Topologies:
 
         Opening a line acts as the shift that stops its flow: flow * reactance / detour.
         """
-        found, lines = self.priced(found), list(self.switchable)
+        found, lines = self.priced(found), np.array(self.switchable, dtype=int)
         if found.flow is None or found.shift_price is None:
             return np.zeros(len(lines))
         rise = found.shift_price * found.flow * self.grid.lines.reactance
-        return -per_detour(rise[lines], self._detour[lines])
+        return -self.factors.per_detour(rise[lines], lines)
 
     def promising(self, found: Dispatch) -> list[int]:
         """The lines whose opening saves anything at the margin, the largest saving first.
@@ -122,12 +126,6 @@ class Topologies:
     @cached_property
     def factors(self) -> Factors:
         return Factors(self.grid)
-
-    @cached_property
-    def _detour(self) -> Floats:
-        detour, lines = np.zeros(len(self.grid.lines)), np.array(self.switchable, dtype=int)
-        detour[lines] = self.factors.detour(lines)
-        return detour
 
     def _solve(self, open: LineSet, below: float) -> Dispatch:
         splits = bool(self.loops.holding(open))

@@ -24,10 +24,11 @@ class PlainRun:
     history: list[tuple[float, float]]
 
 
-def solve_plain(network: Network, max_open: int, cap: float) -> PlainRun:
-    """With HiGHS' default settings, whose gap is 1e-4."""
+def solve_plain(network: Network, max_open: int, gap: float, cap: float) -> PlainRun:
+    """With HiGHS' default settings, but for the gap."""
     began, history = time.process_time(), []
     solver, _ = to_highs(plain_model(network, max_open))
+    solver.setOptionValue("mip_rel_gap", gap)
     solver.cbMipImprovingSolution.subscribe(
         lambda event: history.append(
             (time.process_time() - began, event.data_out.objective_function_value)

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 from statistics import mean
 
@@ -33,37 +34,21 @@ Row = Iterable[object]
 
 
 def speed() -> Iterator[Row]:
-    yield (
-        "Case",
-        "Lines",
-        "Cost",
-        "Ours, s",
-        "Plain cost",
-        "Plain, s",
-        "Ratio",
-        "Plain reaches our cost, s",
-    )
-    for name in SMALL:
-        network = _case(name)
-        for most in (1, 2, 3):
-            began = time.process_time()
-            ours = solve_ots(network, _all(network), OtsOptions(most), Deadline.after(CAP))
-            seconds = time.process_time() - began
-            assert ours.status == "optimal"
-            plain = solve_plain(network, most, CAP)
-            over = "" if plain.finished else "over "
-            reached = [when for when, cost in plain.history if cost <= ours.cost * (1 + 1e-6)]
-            yield (
-                *(
-                    name,
-                    most,
-                    f"{ours.cost:,.2f}",
-                    f"{seconds:.2f}",
-                    f"{plain.history[-1][1]:,.2f}",
-                ),
-                *(f"{over}{plain.seconds:.1f}", f"{over}{plain.seconds / seconds:.0f}"),
-                f"{reached[0]:.1f}" if reached else "never",
-            )
+    plain = ("Plain cost", "Plain, s", "Ratio", "Plain first has our cost, s")
+    yield "Case", "Lines", "Gap", "Our cost", "Ours, s", *plain
+    for name, most, gap in product(SMALL, (1, 2, 3), (1e-6, 1e-4)):
+        network, began = _case(name), time.process_time()
+        ours = solve_ots(network, _all(network), OtsOptions(most, gap), Deadline.after(CAP))
+        seconds = time.process_time() - began
+        assert ours.status == "optimal"
+        run = solve_plain(network, most, gap, CAP)
+        over = "" if run.finished else "over "
+        reached = [when for when, cost in run.history if cost <= ours.cost * (1 + 1e-6)]
+        yield (
+            *(name, most, f"{gap:.0e}", f"{ours.cost:,.2f}", f"{seconds:.2f}"),
+            *(f"{run.history[-1][1]:,.2f}", f"{over}{run.seconds:.1f}"),
+            *(f"{over}{run.seconds / seconds:.0f}", f"{reached[0]:.1f}" if reached else "never"),
+        )
 
 
 def model_alone() -> Iterator[Row]:

@@ -109,3 +109,26 @@ def brute_force(network: Network, switchable: tuple[int, ...], options: OtsOptio
         for size in range(most + 1)
         for open in combinations(switchable, size)
     )
+
+
+def to_pypower(network: Network) -> dict:
+    """With buses numbered by position, as PYPOWER's factor routines need."""
+    buses, lines, units = network.buses, network.branches, network.generators
+    bus, branch = np.zeros((len(buses), 13)), np.zeros((len(lines), 13))
+    gen, gencost = np.zeros((len(units), 21)), np.zeros((len(units), 20))
+    bus[:, [0, 1, 2, 4]] = np.c_[
+        range(len(buses)), 1 + 2 * buses.is_reference, buses.pd_mw, buses.gs_mw
+    ]
+    bus[:, [6, 7, 10, 11, 12]] = 1
+    rating = np.nan_to_num(lines.ratings_mva[:, 0], posinf=1e5)
+    branch[:, :6] = np.c_[lines.from_bus, lines.to_bus, lines.r_pu, lines.x_pu, 0 * rating, rating]
+    branch[:, 8:11] = np.c_[lines.tap, lines.shift_deg, lines.in_service]
+    branch[:, 11:] = np.clip(np.c_[lines.angle_min_deg, lines.angle_max_deg], -360, 360)
+    gen[:, [0, 7, 8, 9]] = np.c_[units.bus, units.in_service, units.pmax_mw, units.pmin_mw]
+    polynomial = np.pad(network.costs.polynomial[: len(units)], ((0, 0), (0, 2)))
+    gencost[:, [0, 3]], gencost[:, 4:7] = (2, 3), polynomial[:, 2::-1]
+    for curve in network.costs.curves:
+        points = np.c_[curve.output, curve.cost].ravel()
+        gencost[curve.entry, : 4 + len(points)] = [1, 0, 0, len(curve.output), *points]
+    tables = {"bus": bus, "branch": branch, "gen": gen, "gencost": gencost}
+    return {"version": "2", "baseMVA": network.base_mva, "areas": np.array([[1, 0]]), **tables}
