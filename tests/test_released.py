@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -57,3 +58,9 @@ def test_every_flag_is_documented(command, capsys):
         if word.startswith(("--", "[--"))
     }
     assert [flag for flag in flags - {"--help"} if flag not in DOCS] == []
+
+
+def test_the_python_example_runs(capsys):
+    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert capsys.readouterr().out.startswith("110.1")

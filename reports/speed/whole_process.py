@@ -1,0 +1,46 @@
+"""Times a whole `acverify check` beside a script that runs pandapower's AC-OPF on the same case."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+RUNS = 7
+PEER = "import pandapower as pp, pandapower.networks as pn; pp.runopp(pn.case118(), numba=False)"
+COMMANDS = {
+    "acverify check, one line open, four bounds": [
+        "-m",
+        "acverify",
+        "check",
+        "--case",
+        "case118",
+        "--open",
+        "44",
+    ],
+    "pandapower: import, load, one AC-OPF": ["-c", PEER],
+}
+
+
+def measure(arguments):
+    """Seconds on the clock, seconds of processor, and peak megabytes."""
+    began = time.monotonic()
+    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {arguments}")
+    return time.monotonic() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main():
+    rounds = [[measure(command) for command in COMMANDS.values()] for _ in range(RUNS + 1)][1:]
+    print("| Process | Seconds | Processor seconds | Peak MB |\n|---|---|---|---|")
+    medians = []
+    for name, runs in zip(COMMANDS, zip(*rounds, strict=True), strict=True):
+        medians.append([statistics.median(column) for column in zip(*runs, strict=True)])
+        print(f"| {name} | {medians[-1][0]:.2f} | {medians[-1][1]:.2f} | {medians[-1][2]:.0f} |")
+    print("| Ratio |", *(f"{ours / peer:.2f} |" for ours, peer in zip(*medians, strict=True)))
+
+
+if __name__ == "__main__":
+    main()
