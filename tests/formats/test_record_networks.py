@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import powerio
 import pytest
 from format_samples import (
     FIVE,
@@ -116,6 +117,12 @@ def test_raw_gives_the_matpower_network(tmp_path, text):
     assert network.costs is None
     assert "no costs" in network.notes[0]
     assert [find_branch(network, name) for name in ("10-40:2", "10-40#2")] == [4, 4]
+
+
+@pytest.mark.parametrize("revision", ["psse34", "psse35"])
+def test_later_revisions_of_raw(tmp_path, revision):
+    text = powerio.emit(powerio.parse(str(SAMPLES / "five_bus.m")), revision).text
+    assert_same_network(network_of(tmp_path, text), FIVE, but=NOT_IN_RAW)
 
 
 def test_a_three_winding_transformer_is_a_star(tmp_path):

@@ -12,7 +12,7 @@ from acverify.errors import InputError
 _SECTIONS = (
     "BUS,LOAD,FIXED SHUNT,GENERATOR,BRANCH,SYSTEM SWITCHING DEVICE,TRANSFORMER,AREA,"
     "TWO-TERMINAL DC,VSC DC LINE,IMPEDANCE CORRECTION,MULTI-TERMINAL DC,MULTI-SECTION LINE,ZONE,"
-    "INTER-AREA TRANSFER,OWNER,FACTS DEVICE,SWITCHED SHUNT,GNE,INDUCTION MACHINE,SUBSTATION"
+    "INTER-AREA TRANSFER,OWNER,FACTS DEVICE,SWITCHED SHUNT,GNE,INDUCTION MACHINE"
 )
 _ORDER = _SECTIONS.split(",")
 _UNMODELLED = ("VSC DC LINE", "MULTI-TERMINAL DC", "FACTS DEVICE", "GNE", "INDUCTION MACHINE")
@@ -33,8 +33,10 @@ def labelled_sections(text: str) -> Sections:
     found: dict[str, list[str]] = {name: [] for name in order}
     labelled, at, quit_found = list(title), 0, False
     for line in body:
-        if (quit_found := line.strip().upper() == "Q") or at == len(order) - 1:
+        if quit_found := line.strip().upper() == "Q":
             break
+        if _END.fullmatch(line) and at == len(order) - 1:
+            break  # substations follow, which only detail the buses
         if _END.fullmatch(line):
             at += 1
             line = f"0 / END OF {order[at - 1]} DATA, BEGIN {order[at]} DATA"

@@ -81,7 +81,7 @@ def _starts_body(network: Network, rows: list[Row], at: int) -> bool:
             return row is not last or len(row.filled) > 2 or not is_word(first)
     as_wide = len(row.filled) >= min(len(following.filled), len(last.filled)) > 1
     data = [cell for cell in row.filled if _is_datum(network, cell)]
-    if len(row.cells) == len(last.cells) and len(data) > 2:
+    if len(data) > 2 and (len(row.cells) == len(last.cells) or 2 * len(data) > len(row.filled)):
         return True
     return as_wide and len(row.cells) <= len(last.cells) and bool(data)
 

@@ -131,7 +131,9 @@ def _require_zeros_are_open(network: Network, located: Located) -> None:
     """In a sparse file, a branch that had no variable looks like an open one."""
     listed_rows = np.isin(np.arange(len(network.branches)), located.rows)
     for which, left_out in likely_omissions(network):
-        renumbered = located.how.startswith("rows") and located.rows.max() < (~left_out).sum()
+        last = located.rows.max()
+        fits = last < (~left_out).sum() and left_out[: last + 1].any()
+        renumbered = located.how.startswith("rows") and fits
         in_service = left_out & network.branches.in_service
         if renumbered or (in_service.any() and not (listed_rows & left_out).any()):
             raise InputError(
