@@ -1,8 +1,8 @@
 """DC dispatch of many topologies of one grid: one linear program, re-solved from its last basis.
 
 Columns are flows, angles, blocks sold, the heights of the squares, and any overloads. Rows are
-the flow law of each line, the balance of each bus, and tangents. Opening a line fixes its flow
-at zero and frees its flow law.
+the flow law of each line, the balance of each bus and of each DC line, and tangents. Opening a line
+fixes its flow at zero and frees its flow law.
 """
 
 from dataclasses import dataclass, replace
@@ -41,6 +41,7 @@ class Dispatch:
     output: Floats | None = None
     limit_price: Floats | None = None
     shift_price: Floats | None = None  # the rise in cost for a radian more of each line's shift
+    link_price: Floats | None = None  # and for a unit more of each DC line's `link_rest`
 
     @property
     def feasible(self) -> bool:
@@ -62,6 +63,8 @@ class Dispatcher:
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._ceiling = inf if overloads else 1 + 2 * offers.dearest() / self._scale
         self._changed: tuple[LineSet, LineSet] = ((), ())
+        if len(offers.link_rest):
+            self._add_links()
         if len(self._curved):
             self._add_tangents(offers.first_tangents())
 
@@ -136,6 +139,12 @@ class Dispatcher:
             self._add_tangents(Tangents(self._curved[under], output[under]))
         return bool(under.any())
 
+    def _add_links(self) -> None:
+        offers = self.grid.offers
+        before = sparse.csr_array((len(offers.link_rest), self._sold.start))
+        rows = sparse.hstack([before, offers.links[:, offers.blocks.unit]])
+        highs.add_rows(self._highs, rows, (offers.link_rest, offers.link_rest))
+
     def _add_tangents(self, tangents: Tangents) -> None:
         offers, count = self.grid.offers, len(tangents)
         at_minimum, slope = np.array(offers.tangent_lines(tangents)) / (_HEIGHT_UNIT * self._scale)
@@ -148,7 +157,7 @@ class Dispatcher:
     def _priced(self, found: Dispatch, values: Floats, solution: Any) -> Dispatch:
         count, costs = len(self.grid.lines), self.grid.offers.costs
         assert found.output is not None
-        flow = values[:count]
+        flow, row_price = values[:count], np.array(solution.row_dual) * self._scale
         if self._overloads:
             over, under = values[self._heights.stop :].reshape(2, count)
             flow = flow + over - under
@@ -157,7 +166,8 @@ class Dispatcher:
             cost=found.floor if self._overloads else costs.total(found.output),
             flow=flow,
             limit_price=-np.array(solution.col_dual[:count]) * self._scale,
-            shift_price=np.array(solution.row_dual[:count]) * self._scale,
+            shift_price=row_price[:count],
+            link_price=row_price[count + self.grid.bus_count :][: len(self.grid.offers.link_rest)],
         )
 
 

@@ -7,6 +7,7 @@ for each open line. Then, by weak duality and for any energy price,
     cost >= min over outputs of (offer + what its flows cost at mu + nu - its energy's worth)
             + the worth of the demand - the worth of the closed lines' limits
 
+A DC line's balance keeps the price that it has in the one dispatch.
 With no offers in it, a floor above zero shows that the topology has no dispatch.
 """
 
@@ -85,6 +86,7 @@ class Floor:
 
     def __init__(self, outages: Outages, found: Dispatch, overloads: bool) -> None:
         offers, factors, lines = outages.grid.offers, outages.factors, outages.lines
+        assert found.link_price is not None
         mu, worth = _prices_and_worth(outages.grid, found)
         at_buses = factors.at_buses(mu)
         at_lines = factors.at_lines(mu, at_buses)
@@ -92,6 +94,8 @@ class Floor:
         self._pull, self._worth = at_lines[lines], worth[lines]
         self._constant = outages.idle_flow(at_buses, at_lines) - worth.sum()
         self._price, blocks = at_buses[outages.block_bus], offers.blocks
+        self._constant += found.link_price @ offers.link_rest
+        self._price -= (found.link_price @ offers.links)[blocks.unit]
         curvature = offers.curvature[blocks.unit] * (not overloads)
         self._supply = MeritOrder(blocks.size, curvature, -outages.injected.sum())
         if not overloads:

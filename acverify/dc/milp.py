@@ -20,12 +20,14 @@ def build_model(
 ) -> Model:
     model = pyo.ConcreteModel()
     model.open = pyo.Var(switchable, domain=pyo.Binary)
+    model.nothing = pyo.Var(bounds=(0, 0))  # Pyomo takes no constraint without a variable
     model.cuts = pyo.ConstraintList()
     _add_liveness(model, grid, allow_islands)
     off = _lines_off(model, grid)
     _add_lines(model, grid, limits, list(off))
     _add_switches(model, limits, off)
     _add_units(model, grid)
+    _add_links(model, grid)
     _add_balance(model, grid)
     _add_cost(model, grid)
     if max_open < len(switchable):
@@ -119,6 +121,16 @@ def _add_units(model: Model, grid: DcGrid) -> None:
         model.liveness.add(model.sold[block] <= float(blocks.size[block]) * live)
 
 
+def _add_links(model: Model, grid: DcGrid) -> None:
+    """What a DC line gives is what it takes, less its losses"""
+    links = grid.offers.links
+    model.links = pyo.ConstraintList()
+    for link, rest in enumerate(grid.offers.link_rest.tolist()):
+        row = slice(*links.indptr[link : link + 2])
+        outputs = (model.above_minimum[unit] for unit in links.indices[row])
+        model.links.add(_dot(links.data[row], outputs) + model.nothing == rest)
+
+
 def _add_balance(model: Model, grid: DcGrid) -> None:
     """output - flows leaving = demand * live + what open lines add to it"""
     offers, lines = grid.offers, grid.lines
@@ -132,7 +144,6 @@ def _add_balance(model: Model, grid: DcGrid) -> None:
         rest = float(grid.demand[bus] - offers.low[units[bus]].sum())
         return sold - flows + model.nothing == rest * _live(model, bus) + added[bus]
 
-    model.nothing = pyo.Var(bounds=(0, 0))  # Pyomo takes no constraint without a variable
     model.balance = pyo.Constraint(range(grid.bus_count), rule=balance)
 
 

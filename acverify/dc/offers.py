@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from relaxations.arrays import Floats, Ints, Table, sum_by
 from relaxations.costs import Costs, Lines, convex_envelope
@@ -33,6 +34,7 @@ class Tangents(Table):
 class Offers:
     """The convex envelope of the cost: sum of base + price * sold + curvature * output^2.
 
+    The two ends of a DC line are units, tied by links @ (output - low) = link_rest.
     `price_scale` is a typical price, to divide an objective by. `assumed_range` says that the
     case leaves some output without any limit, so that `low` or `high` is not implied by it.
     """
@@ -44,6 +46,8 @@ class Offers:
     base: Floats
     blocks: Blocks
     curvature: Floats
+    links: sparse.csr_array
+    link_rest: Floats
     price_scale: float
     assumed_range: bool
 
@@ -78,10 +82,29 @@ def offers_of(grid: Grid, load: float) -> Offers:
     base = quadratics[:, 0] + quadratics[:, 1] * low
     base += sum_by(_unit_of_curve(lines), lines.heights(low), len(units))
     blocks = _blocks(lines, quadratics[:, 1], low, high)
-    scale = costs.typical_price()
+    links, total = _real_links(grid)
     return Offers(
-        costs, grid.generators.bus, low, high, base, blocks, quadratics[:, 2], scale, assumed
+        costs=costs,
+        bus=grid.generators.bus,
+        low=low,
+        high=high,
+        base=base,
+        blocks=blocks,
+        curvature=quadratics[:, 2],
+        links=links,
+        link_rest=total - links @ low,
+        price_scale=costs.typical_price(),
+        assumed_range=assumed,
     )
+
+
+def _real_links(grid: Grid) -> tuple[sparse.csr_array, Floats]:
+    """The weights of the real outputs in each DC line's balance, and their total."""
+    links = grid.links.take(~grid.links.reactive)
+    assert (links.low == links.high).all()
+    places = np.tile(np.arange(len(links)), 2), np.append(links.first, links.second)
+    weights = np.append(links.first_weight, links.second_weight)
+    return sparse.csr_array((weights, places), (len(links), len(grid.generators))), links.low
 
 
 def _output_range(grid: Grid, load: float) -> tuple[Floats, Floats, bool]:

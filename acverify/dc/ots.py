@@ -122,6 +122,8 @@ def _cost_notes(grid: DcGrid, best: Dispatch, status: OtsStatus) -> list[str]:
             "A cost curve is not convex. The dispatch and the lower bound use its convex "
             "envelope, and the cost is the true one, so the gap cannot close."
         )
+    elif status in ("feasible", "unknown"):
+        notes.append("The solver could not settle every topology, so the gap stays open.")
     return notes
 
 

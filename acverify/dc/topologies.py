@@ -150,10 +150,12 @@ class Topologies:
             return Dispatch(open, found.floor)
         whole, left = self.grid.energised, grid.energised
         lines = np.isin(whole.branch_rows, left.branch_rows)
+        units = np.ones(len(self.grid.offers.bus), dtype=bool)  # a DC line's ends stay live
+        units[: len(whole.generator_rows)] = np.isin(whole.generator_rows, left.generator_rows)
         return replace(
             found,
             open=open,
-            output=_spread(found.output, np.isin(whole.generator_rows, left.generator_rows)),
+            output=_spread(found.output, units),
             flow=_spread(found.flow, lines),
             limit_price=_spread(found.limit_price, lines),
             shift_price=_spread(found.shift_price, lines),

@@ -108,7 +108,7 @@ def _result_warnings(
 ) -> Iterator[str]:
     after = energise(Topology(open=found.open).applied_to(network))
     if len(after.references) > 1:
-        yield f"The network has {counted(len(after.references), 'island')}. Each balances alone."
+        yield f"The network has {counted(len(after.references), 'AC island')}."
     if len(dead := np.setdiff1d(after.dead_bus_rows, energise(network).dead_bus_rows)):
         yield f"The topology de-energises {named('bus', 'buses', map(network.bus_name, dead))}."
     if deadline.passed and any(None in (margin.alone, margin.without) for margin in priced):

@@ -10,7 +10,14 @@ from acverify.dc.options import OtsOptions
 from acverify.deadline import Deadline
 from acverify.formats.candidate import read_candidate
 from acverify.model.energised import energise
-from acverify.model.network import BranchShuntTable, BranchTable, BusTable, GeneratorTable, Network
+from acverify.model.network import (
+    BranchShuntTable,
+    BranchTable,
+    BusTable,
+    DcLineTable,
+    GeneratorTable,
+    Network,
+)
 from acverify.model.topology import Topology
 from relaxations.costs import Costs, Curve
 
@@ -37,7 +44,14 @@ def random_network(seed: int, buses: int = 5, lines: int = 8) -> Network:
     units = _units(rng, buses, load.sum())
     costs = _costs(rng, units, COST_KINDS[seed % 3])
     network = Network(f"random{seed}", 100.0, bus_table, _branches(rng, buses, lines), units, costs)
+    network = with_dc_line(network, rng) if seed % 5 == 4 else network
     return with_branch_shunts(network, rng) if seed % 8 == 7 else network
+
+
+def with_dc_line(network: Network, rng: np.random.Generator) -> Network:
+    ends, mvar = rng.choice(len(network.buses), (2, 1), replace=False), np.zeros((4, 1))
+    line = DcLineTable(*ends, [True], [-5.0], [rng.uniform(8, 25)], [0.5], [0.04], *mvar)
+    return replace(network, dc_lines=line, dc_line_costs=Costs(np.array([[0, 1.5, 0.02]])))
 
 
 def with_branch_shunts(network: Network, rng: np.random.Generator) -> Network:
