@@ -172,7 +172,7 @@ class Network:
         """The branches between two bus positions, in either direction and in row order."""
         pairs, order = self._pairs
         pair = int(min(first, second)) * len(self.buses) + int(max(first, second))
-        return order[slice(*np.searchsorted(pairs, [pair, pair + 1]))]
+        return order[pairs.searchsorted(pair) : pairs.searchsorted(pair + 1)]
 
     def bus_name(self, position: int) -> str:
         return self.names.buses[position] if self.names.buses else str(self.buses.id[position])

@@ -92,7 +92,7 @@ def pandapower() -> Iterator[Result]:
                 networks = [read_candidate(None, case).network for case in (net, file)]
                 pp.runpp(net, tolerance_mva=1e-8, max_iteration=50, numba=False)
             except (InputError, pp.LoadflowNotConverged) as error:
-                yield {"net": name, "refused": str(error).splitlines()[0]}
+                yield {"net": name, "not_compared": str(error).splitlines()[0]}
                 continue
         as_object, as_json = (voltage_difference(network, net) for network in networks)
         yield {"net": name, "buses": len(net.bus), "difference_pu": as_object, "json_pu": as_json}

@@ -47,6 +47,8 @@ ONE_CANDIDATE = [
     lines("{n},{s}", ",z"),
     lines("{k}\t{s}", "Branch\tIn Service"),
     lines("z[{k}] = {s}"),
+    lines("z[{k},{i},{j}] {s}"),
+    lines("z({n}, {i}, {j}),{s}"),
     lines("z[{k}],{s}", "name,value"),
     lines("{i} {j} {s}"),
     lines("{i}\u2013{j},{s}", "line,status"),

@@ -14,6 +14,7 @@ _DELIMITERS = "\t;|,"
 _ONE_DECIMAL_COMMA = re.compile(r"-?[01](?:,\d++(?:[eE][-+]?\d++)?)?")
 _SPACED_DASH = re.compile(r"(?<=\d)(?: - | ?[\u2010-\u2015] ?)(?=\d)")
 _EXCEL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_INDEX = re.compile(r"(?<=\w)[\[(]{1,2}\d++(?:, ?\d++){1,2}[])]")
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
@@ -40,6 +41,7 @@ class Grid:
 
 def text_grid(text: str) -> Grid:
     text = text.translate(_INVISIBLE)
+    text = _INDEX.sub(lambda index: re.sub(", ?", "_", index[0]), text)  # z[76,77] is one cell
     if sum(map(text.count, f"{_DELIMITERS}\n")) > MOST_NUMBERS:
         raise too_many_cells()
     declared = re.match(r'"?sep=([^\n"])"?\n', text)  # as Excel reads and some tools write

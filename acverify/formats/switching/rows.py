@@ -21,6 +21,8 @@ from acverify.model.references import (
 )
 from relaxations.arrays import Ints
 
+_SAMPLE = 50  # keys on which every reading is tried
+
 Key = tuple[str, ...]
 Place = Callable[[int], str]
 
@@ -181,7 +183,9 @@ def _triples(network: Network, keys: Sequence[Key], place: Place, rows_from: int
     finders = {f"row from {n}, buses": _by_row(network, 0, slice(1, 3), n) for n in firsts}
     finders |= {f"buses, row from {n}": _by_row(network, 2, slice(0, 2), n) for n in firsts}
     finders |= {f"buses, circuit from {n}": _by_circuit(network, n) for n in firsts}
-    found = {how: np.array([find(key) for key in keys]) for how, find in finders.items()}
+    fits = {how: sum(find(key) >= 0 for key in keys[:_SAMPLE]) for how, find in finders.items()}
+    likely = (how for how, count in fits.items() if count == max(fits.values()))
+    found = {how: np.array([finders[how](key) for key in keys]) for how in likely}
     fitting = {how: rows for how, rows in found.items() if (rows >= 0).all()}
     if len({rows.tobytes() for rows in fitting.values()}) > 1:
         raise InputError(
