@@ -101,7 +101,7 @@ class Search:
         )
         pairs = _largest(loss, ~part.stalled) or _largest(part.enabling, unboxed)
         if not pairs:
-            return self._split(part, int(loss.argmax()), x)
+            return self._split(part, loss, x)
         for pair in pairs:
             if not self._narrow_pair(part, pair, x):
                 break
@@ -156,16 +156,15 @@ class Search:
             part.enabling = _FADING * part.enabling + ratios.invented_loss(x)
         return x is not None and not box.is_empty
 
-    def _split(self, part: _Part, pair: int, x: Floats) -> list[_Part]:
-        """Across the wider side, between its middle and the solution."""
+    def _split(self, part: _Part, loss: Floats, x: Floats) -> list[_Part]:
+        """Across the worst pair's wider side, between its middle and the solution."""
+        pair = int(loss.argmax())
         ratios, widths = self.problem.ratios, part.box.widths[:, pair]
         entry = pair + int(widths.argmax()) * len(ratios)
         low, high, at = part.box.low[entry], part.box.high[entry], ratios.at(x)[entry]
-        stalled = part.stalled.copy()
+        stalled = part.stalled & (loss <= _MINOR_LOSS * loss.max())  # in a half, these move again
         if math.isfinite(widths.max()):
             at = (np.clip(at, low, high) + (low + high) / 2) / 2
-        else:
-            stalled[pair] = False  # its box is still to be found
         split = part.node.split = Split(*ratios.name_of(entry), float(at), Node(), Node())
         return [
             _Part(
