@@ -87,11 +87,12 @@ def _limited(random, branches, voltage, va, flow_limit):
     limited = {"apparent": power, "real": power.real, "current": current}[flow_limit]
     loading = np.abs(limited).reshape(2, count).max(axis=0)
     angle, absent = va[branches.from_bus] - va[branches.to_bus], random.choice([0, 0.3, 1])
+    widest = random.choice([2.5, 4.5, 15], count)  # up to half a turn, just over, several turns
     return replace(
         branches,
         rating=loading * (1 + _room(random, count, 1, absent=0.3)),
-        angle_min=angle - _room(random, count, 2.5, absent),
-        angle_max=angle + _room(random, count, 2.5, absent),
+        angle_min=angle - _room(random, count, widest, absent),
+        angle_max=angle + _room(random, count, widest, absent),
     )
 
 
