@@ -16,7 +16,7 @@ from acverify.formats.switching.dispatch import read_switching
 from acverify.formats.switching.documents import holds_statuses
 from acverify.formats.switching.pypsa import from_pypsa, pypsa_files
 from acverify.formats.switching.result import Switching
-from acverify.formats.topology_json import one_period, parse_topology
+from acverify.formats.topology_json import one_period, parse_topology, row_notes
 from acverify.model.network import Network
 from acverify.model.references import shown
 from acverify.model.topology import Period, Topology
@@ -104,7 +104,8 @@ def _from_topology_json(
     problems.raise_if_any()
     assert found is not None
     keys, sources = frozenset(document), (path,) if path else ()
-    return Candidate(found.network, topology, periods, case_file, keys, "", (), found, sources)
+    notes = row_notes(document, found.network)
+    return Candidate(found.network, topology, periods, case_file, keys, "", notes, found, sources)
 
 
 def _from_other_format(

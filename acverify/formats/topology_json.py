@@ -1,6 +1,7 @@
 """The keys of topology.json, and the Topology that they describe."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
@@ -25,6 +26,7 @@ from acverify.phrases import listed
 
 SCHEMA = 1
 _TOPOLOGY_KEYS = ("open", "close", "switchable", "load_scale", "loads", "generators_off", "meta")
+_BRANCH_KEYS = ("open", "close", "switchable")
 _FILE_KEYS = ("case", *_TOPOLOGY_KEYS, "periods", "schema")
 _PERIOD_KEYS = (*_TOPOLOGY_KEYS, "name", "weight")
 _LARGEST = 1e9
@@ -51,6 +53,18 @@ def one_period(periods: tuple[Period, ...], name: str) -> Topology:
         names = listed(shown(period.name) for period in periods) or "none"
         raise InputError(f"--instance: {shown(name)} does not name one period. It has {names}.")
     return found[0].topology
+
+
+def row_notes(document: Mapping[str, Any], network: Network) -> tuple[str, ...]:
+    """Where branches have numbered labels, a user may take a row for one. The document is valid."""
+    if not network.names.branches or not re.fullmatch(r"[a-z]+:\d+", network.branch_name(0)):
+        return ()
+    parts = (document, *document.get("periods", ()))
+    given = (each for part in parts for key in _BRANCH_KEYS for each in part.get(key, ()))
+    if (row := next(filter(None, map(whole_number, given)), None)) is None:
+        return ()
+    name = network.branch_name(row - 1)
+    return (f'A number is a row from 1, not an index: {row} is "{name}". Such names are safer.',)
 
 
 def _values(

@@ -117,6 +117,12 @@ def test_names_and_limits():
     assert "joins bus" in refusal({"loads": {"13": {"p_mw": 1}}}, awkward_net())
 
 
+def test_a_row_is_not_taken_for_an_index():
+    assert '5 is "line:8"' in read({"open": np.array([5])}, awkward_net()).notes[0]
+    assert '1 is "line:5"' in read({"periods": [{"open": [1]}]}, awkward_net()).notes[0]
+    assert not read({"open": ["line:5"]}, awkward_net()).notes
+
+
 def test_a_controllable_load_and_its_cost():
     net = awkward_net()
     limits = {"min_p_mw": 1, "max_p_mw": 6, "min_q_mvar": 0, "max_q_mvar": 2}

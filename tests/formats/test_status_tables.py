@@ -145,6 +145,11 @@ def test_what_is_unclear_is_refused(tmp_path, content, message):
     assert message in refusal(written(tmp_path, content))
 
 
+def test_numbered_headings_of_buses_are_no_instances(tmp_path):
+    file = written(tmp_path, "node1,node2,status\n1,3,1\n2,3,0")
+    assert read(file, "three_bus").topology.open == (1,)
+
+
 def test_a_branch_that_the_case_has_off(tmp_path):
     case = written(tmp_path, changed(("160\t170\t0\t0\t1", "160\t170\t0\t0\t0")), "case")
     assert "the 1 out of service were left out" in refusal(STATUSES[1:], case)

@@ -14,10 +14,11 @@ from acverify.formats.switching.grid import Row
 from acverify.formats.switching.layout import Table
 from acverify.formats.switching.result import Switching, closing_notes, topology_with
 from acverify.formats.switching.rows import Key
-from acverify.formats.switching.values import is_fraction, is_status, number, read_bits
+from acverify.formats.switching.values import is_fraction, number, read_bits
 from acverify.formats.switching.variables import (
     chosen_family,
     families,
+    mostly_statuses,
     named_choice,
     other_binaries,
 )
@@ -67,7 +68,7 @@ def status_columns(network: Network, table: Table, variable: str | None) -> Colu
     runs_down = (
         len(table.body) == len(network.branches) > max(map(len, indexed.values()), default=0)
     )
-    if runs_down or not any(any(map(is_status, found)) for found in cells.values()):
+    if runs_down or not any(map(mostly_statuses, cells.values())):
         return None
     family = chosen_family(cells, len(network.branches), variable)
     keys = indexed[family]

@@ -72,7 +72,7 @@ def chosen_family(cells: Mapping[str, Sequence[str]], branches: int, variable: s
     if len(binary) > 1:
         likely = [family for family in binary if _looks_switched(cells[family], branches)]
         binary = likely if len(likely) == 1 else binary
-    relaxed = (family for family, values in cells.items() if _mostly_statuses(values))
+    relaxed = (family for family, values in cells.items() if mostly_statuses(values))
     if len(found := binary or list(relaxed)) == 1:
         return found[0]
     if found:
@@ -83,7 +83,7 @@ def chosen_family(cells: Mapping[str, Sequence[str]], branches: int, variable: s
     )
 
 
-def _mostly_statuses(values: Sequence[str]) -> bool:
+def mostly_statuses(values: Sequence[str]) -> bool:
     """Such a family is read, so that its relaxed or faulty values are named."""
     return 2 * sum(map(is_fraction, values)) > len(values)
 
