@@ -107,7 +107,7 @@ class BranchShuntTable(Table):
 
 
 def empty(table: type[AnyTable]) -> AnyTable:
-    kinds = {Ints: np.int64, Mask: np.bool_}
+    kinds: dict[object, type] = {Ints: np.int64, Mask: np.bool_}
     return table(*(np.zeros(0, kinds.get(column.type, float)) for column in fields(table)))
 
 
