@@ -42,7 +42,9 @@ def add_cost(
     least, most = lines.highest(at_ends.min(axis=0)), lines.highest(at_ends.max(axis=0))
     height = program.add_variables("curve", least, most, enforced=(False, False), scale=price)
     above = height[lines.curve] - lines.slope * dispatch[lines.entry] - lines.intercept
-    number = np.arange(len(lines)) - np.searchsorted(lines.curve, lines.curve)
+    # Numbered within the entry, which may have several curves: stored multipliers go by this.
+    order, number = np.argsort(lines.entry, kind="stable"), np.zeros(len(lines), int)
+    number[order] = np.arange(len(lines)) - np.searchsorted(lines.entry[order], lines.entry[order])
     program.require_nonnegative(
         "cost_line", above / price, of=np.column_stack([lines.entry, number])
     )

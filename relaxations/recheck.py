@@ -34,7 +34,7 @@ def _rechecked(grid: Grid, evidence: Evidence, objective: Objective) -> float:
         raise UnsupportedStepError("it is about other buses and branches than are energised")
     program, _ = build(grid, evidence.relaxation, objective, layout=copy.copy(evidence.layout))
     problem = Problem(grid, program, evidence.cutoff)
-    return min(_bound_in(problem, evidence.root, problem.unlimited), evidence.cutoff)
+    return min(_least_bound(problem, evidence.root), evidence.cutoff)
 
 
 def _fits(layout: Layout, grid: Grid) -> bool:
@@ -46,8 +46,24 @@ def _narrows(node: Node) -> bool:
     return any(isinstance(step, Narrowing) for step in node.steps)
 
 
-def _bound_in(problem: Problem, node: Node, box: RatioBox) -> float:
-    bound = -math.inf
+def _least_bound(problem: Problem, root: Node) -> float:
+    """Over the leaves, each of which keeps the bounds above it. A tree may be too deep to recur."""
+    least, waiting = math.inf, [(root, problem.unlimited, -math.inf)]
+    while waiting:
+        node, box, inherited = waiting.pop()
+        box, bound = _after_steps(problem, node, box, inherited)
+        if (split := node.split) is None or bound == math.inf:
+            least = min(least, bound)
+            continue
+        entry = _entry(problem, split.branch, split.angle)
+        for half, upper in (split.below, True), (split.above, False):
+            waiting.append((half, box.cut_at(entry, upper, split.at), bound))
+    return least
+
+
+def _after_steps(
+    problem: Problem, node: Node, box: RatioBox, bound: float
+) -> tuple[RatioBox, float]:
     for step in node.steps:
         if box.is_empty:
             break
@@ -57,16 +73,9 @@ def _bound_in(problem: Problem, node: Node, box: RatioBox) -> float:
         program = problem.within(box)
         multipliers = aligned(program, step.multipliers)
         if shows_empty(program, multipliers):
-            return math.inf
+            return box, math.inf
         bound = max(bound, checked_bound(program, multipliers))
-    if box.is_empty:
-        return math.inf
-    if (split := node.split) is None:
-        return bound
-    entry = _entry(problem, split.branch, split.angle)
-    halves = (split.below, True), (split.above, False)
-    each = (_bound_in(problem, half, box.cut_at(entry, upper, split.at)) for half, upper in halves)
-    return max(bound, min(each))
+    return box, math.inf if box.is_empty else bound
 
 
 def _narrowed(problem: Problem, box: RatioBox, step: Narrowing) -> RatioBox:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acverify.ac.point import OperatingPoint
-from relaxations.arrays import Complexes, Floats
+from relaxations.arrays import Complexes, Floats, sum_by
 from relaxations.grid import Grid
 
 TOLERANCE = 1e-6  # p.u., and radians for angles
@@ -47,14 +47,15 @@ def residual(grid: Grid, point: OperatingPoint) -> Residual:
     np.add.at(mismatch, units.bus, pg + 1j * qg)
     np.subtract.at(mismatch, branches.from_bus, power[0])
     np.subtract.at(mismatch, branches.to_bus, power[1])
+    lost = _lost_in_sums(grid, pg + 1j * qg, power)
 
     angle = point.va[branches.from_bus] - point.va[branches.to_bus]
     links = grid.links
     second = np.where(links.reactive, qg[links.second], pg[links.second])
     linked = links.first_weight * pg[links.first] + links.second_weight * second
     violations = {
-        "real balance": _outside(mismatch.real, 0.0, 0.0),
-        "reactive balance": _outside(mismatch.imag, 0.0, 0.0),
+        "real balance": _outside(np.abs(mismatch.real) + lost, 0.0, 0.0),
+        "reactive balance": _outside(np.abs(mismatch.imag) + lost, 0.0, 0.0),
         "voltage": _outside(point.vm, buses.vmin, buses.vmax),
         "real output": _outside(pg, units.pmin, units.pmax),
         "reactive output": _outside(qg, units.qmin, units.qmax),
@@ -72,6 +73,13 @@ def _end_currents(grid: Grid, at_ends: Complexes) -> Complexes:
     series = (behind_tap - at_to) / (branches.r + 1j * branches.x)
     shunt = 0.5j * branches.charging
     return np.array([(series + shunt * behind_tap) / ratio.conj(), shunt * at_to - series])
+
+
+def _lost_in_sums(grid: Grid, output: Complexes, power: Complexes) -> Floats:
+    """The most that rounding hides at each bus: huge outputs that cancel would swallow a load."""
+    bus, count = np.append(grid.generators.bus, grid.branches.end_bus), len(grid.buses)
+    size = sum_by(bus, np.abs(np.append(output, power)), count)
+    return np.finfo(float).eps * np.bincount(bus, minlength=count) * size
 
 
 def _outside(values: Floats, low: Floats | float, high: Floats | float) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from acverify.formats.certificate import Certificate, Claim, StoredCheck, read_c
 from acverify.formats.certificate.network import to_document
 from acverify.model.energised import Energised, energise
 from acverify.model.network import Network
+from acverify.model.references import find_branch, find_bus, find_generator
 from acverify.phrases import excerpt, listed
 from acverify.verdict.islands import imbalances
 from acverify.verdict.result import Document
@@ -69,12 +71,29 @@ def _same_network(network: Network, case: CaseSource) -> Judged:
     other = read_candidate(None, case).network
     ours, theirs = _physical(network), _physical(other)
     differing = dict.fromkeys(part.split(".")[0] for part in ours if ours[part] != theirs[part])
+    if not differing and _misnames(network, other):
+        differing = {"names": None}
     message = (
         f"It differs from {other.name} in {listed(differing)}."
         if differing
         else f"It is {other.name}."
     )
     return "network", not differing, None, None, message
+
+
+def _misnames(network: Network, other: Network) -> bool:
+    """Whether a name means another element in the case, so that a topology would be misread."""
+    for kind, find in (
+        ("buses", find_bus),
+        ("branches", find_branch),
+        ("generators", find_generator),
+    ):
+        ours, theirs = getattr(network.names, kind), getattr(other.names, kind)
+        for position, name in enumerate(ours if ours != theirs else ()):
+            with suppress(InputError):
+                if find(other, name) != position:
+                    return True
+    return False
 
 
 def _physical(network: Network) -> dict[str, object]:
@@ -128,7 +147,7 @@ def _proof_claim(energised: Energised, claim: Claim | None) -> Judged:
     if claim is None:
         return "infeasible", False, None, None, "There is no proof."
     if claim.evidence is None:
-        shown, fault = math.fsum(each.size for each in imbalances(energised)), ""
+        shown, fault = sum((each.size for each in imbalances(energised)), 0.0), ""
     else:
         shown, fault = _shown(energised.grid, claim.evidence, rechecked_mismatch)
     holds = shown > TOLERANCE and _reaches(shown, claim.value)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
+from acverify.verdict.islands import fails_whatever_the_currents
 from acverify.verdict.result import Bound, CheckResult, percent_below
 from relaxations.bounds import WEAKER, LowerBound, lower_bound
 from relaxations.evidence import Evidence
@@ -21,7 +22,8 @@ def with_bound(
 ) -> tuple[CheckResult, Evidence | None]:
     cost = result.ac.cost if result.ac else None
     if result.proof is not None:
-        covered = name == TIGHTENED or result.proof.method in ("islands", name, *WEAKER[name])
+        covered = name == TIGHTENED or result.proof.method in (name, *WEAKER[name])
+        covered |= result.proof.method == "islands" and fails_whatever_the_currents(energised)
         bound = Bound("infeasible" if covered else "skipped", converged=covered)
         return _adding(result, name, bound), None
     if energised.network.costs is None or (name == TIGHTENED and cost is None):

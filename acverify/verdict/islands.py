@@ -54,6 +54,12 @@ def imbalances(energised: Energised) -> list[Imbalance]:
     ]
 
 
+def fails_whatever_the_currents(energised: Energised) -> bool:
+    """Then every relaxation fails too. One may burn a surplus that only bounded currents expose."""
+    unbounded = np.full(len(energised.grid.branches), 1e100)  # finite, as r or x may be zero
+    return bool((_gaps(energised, unbounded) > 0).any())
+
+
 def _gaps(energised: Energised, current_max: Floats) -> Floats:
     """By [real, reactive], [lacking, excess] and island; above zero where the intervals part."""
     grid, count = energised.grid, len(energised.references)
