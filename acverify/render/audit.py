@@ -1,38 +1,41 @@
 """An audit's result, on a terminal."""
 
+import json
 from collections import Counter
 
 from acverify.phrases import counted, excerpt
 from acverify.render.text import table
-from acverify.verdict.audit import AuditResult
+from acverify.verdict.audit import AuditedClaim, AuditResult, Subject
+
+_LIMITED = {"apparent": "apparent power", "real": "real power", "current": "current"}
+_MOST_CHARACTERS = 400  # of a topology; --json has all of it
 
 
 def lines(result: AuditResult) -> list[str]:
-    said = result.verdicts[0]
-    if len(result.verdicts) > 1:
-        said = ", ".join(
-            f"{count} {verdict}" for verdict, count in sorted(Counter(result.verdicts).items())
-        )
-    failed = sum(not claim.holds for claim in result.claims)
-    tally = (
-        f"{failed} of {counted(len(result.claims), 'claim')} not supported"
-        if failed
-        else f"{counted(len(result.claims), 'claim')} rechecked"
-    )
-    headline = (
-        f"{'HOLDS' if result.holds else 'DOES NOT HOLD'}  {result.case}, claimed {said}: {tally}"
-    )
-    rows = [
-        (
-            "holds" if claim.holds else "FAILS",
-            claim.claim if claim.period is None else f"{excerpt(claim.period, 24)}: {claim.claim}",
-            claim.message
-            + (
-                f" Claimed: {claim.claimed:.9g}."
-                if not claim.holds and claim.claimed is not None and claim.claim != "feasible"
-                else ""
-            ),
-        )
-        for claim in result.claims
-    ]
-    return [headline, *(["", *table(rows, "<<<")] if rows else [])]
+    about = [f"Rating {result.rating} limits {_LIMITED[result.flow_limit]}."]
+    about += map(_topology, result.subjects)
+    claims = ["", *table([_row(claim) for claim in result.claims], "<<<")] if result.claims else []
+    return [_headline(result), *about, *claims]
+
+
+def _headline(result: AuditResult) -> str:
+    counts = Counter(subject.verdict for subject in result.subjects)
+    said = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    said = said if len(result.subjects) > 1 else result.subjects[0].verdict
+    failed, claims = sum(not c.holds for c in result.claims), counted(len(result.claims), "claim")
+    if failed:
+        return f"DOES NOT HOLD  {result.case}, claimed {said}: {failed} of {claims} not supported"
+    return f"HOLDS  {result.case}, claimed {said}: {claims} rechecked"
+
+
+def _topology(subject: Subject) -> str:
+    keys = {key: v for key, v in subject.topology.items() if key not in ("meta", "switchable")}
+    title = "Topology" if subject.period is None else f"Period {excerpt(subject.period, 24)}"
+    return f"{title}: {excerpt(json.dumps(keys, ensure_ascii=False), _MOST_CHARACTERS)}"
+
+
+def _row(claim: AuditedClaim) -> tuple[str, str, str]:
+    name = claim.claim if claim.period is None else f"{excerpt(claim.period, 24)}: {claim.claim}"
+    if claim.holds or claim.claimed is None or claim.claim == "feasible":
+        return "holds" if claim.holds else "FAILS", name, claim.message
+    return "FAILS", name, f"{claim.message} Claimed: {claim.claimed:.9g}."

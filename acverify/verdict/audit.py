@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from acverify.errors import InputError
 from acverify.formats.candidate import CaseSource, FilePath, read_candidate
 from acverify.formats.certificate import Certificate, Claim, StoredCheck, read_certificate
 from acverify.formats.certificate.network import to_document
+from acverify.formats.topology_out import topology_keys
 from acverify.model.energised import Energised, energise
 from acverify.model.network import Network
 from acverify.model.references import find_branch, find_bus, find_generator
@@ -41,12 +43,23 @@ class AuditedClaim:
 
 
 @dataclass(frozen=True)
+class Subject:
+    """What a period's claims are about. `topology` has the keys of a topology.json."""
+
+    period: str | None
+    verdict: str
+    topology: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class AuditResult(Document):
-    """`verdicts` are those that the certificate claims, one a period."""
+    """A claim holds only for its own subject, flow limit and rating: read those too."""
 
     case: str
     holds: bool
-    verdicts: tuple[str, ...]
+    flow_limit: str
+    rating: str
+    subjects: tuple[Subject, ...]
     claims: tuple[AuditedClaim, ...]
 
 
@@ -63,8 +76,12 @@ def audit(certificate: FilePath, *, case: CaseSource | None = None) -> AuditResu
                 claims += [AuditedClaim(check.name, *each) for each in _claims(stored, check)]
         except ValueError as error:
             raise InputError(f"{certificate}: {error} Write the certificate again.") from None
-    verdicts = tuple(check.verdict for check in stored.checks)
-    return AuditResult(stored.network.name, all(c.holds for c in claims), verdicts, tuple(claims))
+    subjects = tuple(
+        Subject(check.name, check.verdict, topology_keys(check.topology, stored.network))
+        for check in stored.checks
+    )
+    name, holds = stored.network.name, all(claim.holds for claim in claims)
+    return AuditResult(name, holds, stored.flow_limit, stored.rating, subjects, tuple(claims))
 
 
 def _same_network(network: Network, case: CaseSource) -> Judged:

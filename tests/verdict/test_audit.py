@@ -121,6 +121,17 @@ def test_multipliers_are_found_by_element_and_not_by_position(written, tmp_path)
     assert acverify.audit(changed(written("sdp"), tmp_path, shuffle)).holds
 
 
+def test_the_audit_shows_what_the_claims_are_about(written, tmp_path, capsys):
+    def heavier(document, check):
+        document["rating"], check["topology"]["load_scale"] = "B", 2
+
+    assert run(["audit", str(changed(written("islands"), tmp_path, heavier))]) == 0
+    assert capsys.readouterr().out.splitlines()[1:3] == [
+        "Rating B limits apparent power.",
+        'Topology: {"open": [2, 3], "load_scale": 2.0}',
+    ]
+
+
 def test_the_audit_imports_no_solver(written):
     command = [sys.executable, "-X", "importtime", "-m", "acverify", "audit", written("tightening")]
     done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2])
@@ -139,7 +150,9 @@ def test_periods_of_an_awkward_network(flow_limit, tmp_path):
     result = acverify.check(topology, flow_limit=flow_limit, certificate=path)
     audited = acverify.audit(path)
     assert audited.holds
-    assert list(audited.verdicts) == [period.verdict for period in result.periods]
+    assert [each.verdict for each in audited.subjects] == [
+        period.verdict for period in result.periods
+    ]
 
 
 def leaves(value, path=()):
