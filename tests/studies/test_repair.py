@@ -148,3 +148,15 @@ def test_bad_options_are_all_listed(tmp_path):
     assert len(error.value.problems) == 4
     with pytest.raises(acverify.InputError, match="folder does not exist"):
         acverify.repair(case="case9", output=tmp_path / "missing" / "out.json")
+
+
+def test_the_readme_walk_from_a_dc_solve_to_a_topology_that_runs(tmp_path, monkeypatch):
+    readme = (Path(__file__).parents[2] / "README.md").read_text().splitlines()
+    commands = [
+        line.split("#")[0].split()[1:]
+        for line in readme
+        if line.startswith("acverify ") and "#" in line
+    ]
+    monkeypatch.chdir(tmp_path)
+    assert [run(command) for command in commands] == [0, 3, 0, 0]
+    assert acverify.check("repaired.json").saving_percent == pytest.approx(7.2, abs=0.05)
