@@ -8,6 +8,7 @@ from scipy.sparse import csgraph
 
 from acverify.dc.grid import DcGrid, LineSet
 from acverify.deadline import Deadline
+from acverify.model.islands import island_labels
 from relaxations.arrays import Floats, Ints, Mask, sum_by
 
 _PAIRS_AT_ONCE = 500_000  # of a source bus and a line, which bounds the memory
@@ -68,9 +69,7 @@ def _forest(grid: DcGrid) -> tuple[Ints, Ints]:
 
 def components(grid: DcGrid, closed: Mask) -> Ints:
     """A label for each bus, shared by the buses that the closed lines join."""
-    ends, size = (grid.lines.from_bus[closed], grid.lines.to_bus[closed]), grid.bus_count
-    graph = sparse.coo_matrix((np.ones(len(ends[0])), ends), shape=(size, size))
-    return csgraph.connected_components(graph, directed=False)[1]
+    return island_labels(grid.bus_count, grid.lines.from_bus[closed], grid.lines.to_bus[closed])
 
 
 def betweenness(grid: DcGrid, sources: Ints, deadline: Deadline) -> Floats:

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
+from acverify.model.islands import island_labels
 from acverify.model.network import Network
 from acverify.model.units import Units
 from relaxations.arrays import Floats, Ints, Mask
@@ -53,12 +52,8 @@ class Energised:
 def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str = "A") -> Energised:
     """Keeps every island that has load, a DC line, or a generator that cannot stand at zero."""
     buses, branches, generators = network.buses, network.branches, network.generators
-    closed = (
-        branches.in_service
-        & buses.in_service[branches.from_bus]
-        & buses.in_service[branches.to_bus]
-    )
-    island = _islands(len(buses), branches.from_bus[closed], branches.to_bus[closed])
+    closed = branches.in_service & network.ends_in_service
+    island = island_labels(len(buses), branches.from_bus[closed], branches.to_bus[closed])
     links = network.dc_lines
     linked = links.in_service & buses.in_service[links.from_bus] & buses.in_service[links.to_bus]
     needs = _needs_power(network)
@@ -91,11 +86,6 @@ def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str =
         dead,
         units.dc_line_rows,
     )
-
-
-def _islands(bus_count: int, first: Ints, second: Ints) -> Ints:
-    graph = sparse.coo_matrix((np.ones(len(first)), (first, second)), (bus_count, bus_count))
-    return csgraph.connected_components(graph, directed=False)[1]
 
 
 def _needs_power(network: Network) -> Mask:

@@ -10,6 +10,7 @@ import numpy as np
 from relaxations.arrays import Floats, Ints, Mask, Table, sum_by
 from relaxations.costs import Costs
 from relaxations.grid import FlowLimit
+from relaxations.pairs import pair_key
 
 AnyTable = TypeVar("AnyTable", bound=Table)
 
@@ -158,11 +159,17 @@ class Network:
     def has_own_names(self) -> bool:
         return bool(self.names.buses or self.names.branches or self.names.generators)
 
+    @property
+    def ends_in_service(self) -> Mask:
+        """Of each branch, whether both its buses are in service, so that it can be closed."""
+        live = self.buses.in_service
+        return live[self.branches.from_bus] & live[self.branches.to_bus]
+
     def bus_shunts(self) -> tuple[Floats, Floats]:
         """gs_mw and bs_mvar of each bus, with what the branches add in their present state."""
         buses, branches, extra = self.buses, self.branches, self.branch_shunts
-        ends_live = buses.in_service[branches.from_bus] & buses.in_service[branches.to_bus]
-        extra = extra.take((branches.in_service & ends_live)[extra.branch] == extra.when_closed)
+        closed = branches.in_service & self.ends_in_service
+        extra = extra.take(closed[extra.branch] == extra.when_closed)
         return (
             buses.gs_mw + sum_by(extra.bus, extra.gs_mw, len(buses)),
             buses.bs_mvar + sum_by(extra.bus, extra.bs_mvar, len(buses)),
@@ -196,7 +203,6 @@ class Network:
     @cached_property
     def _pairs(self) -> tuple[Ints, Ints]:
         """A number for each branch's pair of buses, sorted, and the branch of each."""
-        i, j = self.branches.from_bus, self.branches.to_bus
-        pairs = np.minimum(i, j).astype(np.int64) * len(self.buses) + np.maximum(i, j)
+        pairs = pair_key(self.branches.from_bus, self.branches.to_bus, len(self.buses))
         order = np.argsort(pairs, kind="stable")
         return pairs[order], order

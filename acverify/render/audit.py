@@ -1,10 +1,9 @@
 """An audit's result, on a terminal."""
 
 import json
-from collections import Counter
 
 from acverify.phrases import counted, excerpt
-from acverify.render.text import table
+from acverify.render.text import table, tally
 from acverify.verdict.audit import AuditedClaim, AuditResult, Subject
 
 _LIMITED = {"apparent": "apparent power", "real": "real power", "current": "current"}
@@ -19,8 +18,7 @@ def lines(result: AuditResult) -> list[str]:
 
 
 def _headline(result: AuditResult) -> str:
-    counts = Counter(subject.verdict for subject in result.subjects)
-    said = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    said = tally(subject.verdict for subject in result.subjects)
     said = said if len(result.subjects) > 1 else result.subjects[0].verdict
     failed, claims = sum(not c.holds for c in result.claims), counted(len(result.claims), "claim")
     if failed:

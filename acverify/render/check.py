@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from acverify.phrases import amount, counted, listed
-from acverify.render.text import branch_list, money, percent, row_of
+from acverify.render.text import branch_list, lines_open, money, percent, row_of
 from acverify.verdict.result import Bound, CheckResult
 
 _MOST_CAUSES = 10
@@ -39,11 +39,8 @@ def lines(result: CheckResult, repair_command: str | None) -> list[str]:
 
 
 def headline(result: CheckResult) -> str:
-    opened, added = result.open_names, result.close_names
-    text = f"{result.verdict.upper()}  {result.case} with "
-    text += (
-        f"{counted(len(opened), 'line')} open: {branch_list(opened)}" if opened else "no line open"
-    )
+    added = result.close_names
+    text = f"{result.verdict.upper()}  {result.case} with {lines_open(result.open_names)}"
     return text + (f"; {len(added)} closed: {branch_list(added)}" if added else "")
 
 

@@ -1,11 +1,11 @@
 """Several periods on a terminal: a row each, and weighted totals."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 
-from acverify.phrases import counted, excerpt, named
+from acverify.phrases import counted
 from acverify.render.check import cut_short_lines, evidence
-from acverify.render.text import branch_list, money, percent, table
+from acverify.render.period_text import merged_warnings, period_name
+from acverify.render.text import branch_list, money, percent, table, tally
 from acverify.verdict.result import CheckResult, PeriodsResult, percent_below
 
 _MOST_EXPLAINED = 10
@@ -15,11 +15,10 @@ Column = tuple[str, Callable[[CheckResult], str]]
 
 
 def lines(result: PeriodsResult, repair_command: str | None, *extra: Column) -> list[str]:
-    counts = Counter(period.verdict for period in result.periods)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in sorted(counts.items()))
+    verdicts = tally(period.verdict for period in result.periods)
     size = counted(len(result.periods), "period")
     failed = [period for period in result.periods if period.verdict != "feasible"]
-    closing = [f"Period {_name(p)}: {evidence(p)[0]}" for p in failed[:_MOST_EXPLAINED]]
+    closing = [f"Period {period_name(p)}: {evidence(p)[0]}" for p in failed[:_MOST_EXPLAINED]]
     if len(failed) > _MOST_EXPLAINED:
         closing.append(f"For the other {len(failed) - _MOST_EXPLAINED}, use --json.")
     if failed and result.totals.ac_cost is None:
@@ -27,24 +26,14 @@ def lines(result: PeriodsResult, repair_command: str | None, *extra: Column) -> 
     closing += cut_short_lines(dict.fromkeys(s for p in result.periods for s in p.cut_short))
     if repair_command and any(period.open for period in failed):
         closing.append(f"To search for topologies that run: {repair_command}")
-    headline = f"{result.verdict.upper()}  {result.case}, {size}: {tally}"
+    headline = f"{result.verdict.upper()}  {result.case}, {size}: {verdicts}"
     return [headline, "", *_table(result, extra), *([""] if closing else []), *closing]
 
 
 def warnings(result: CheckResult | PeriodsResult) -> list[str]:
-    """Each warning once, led by its periods unless all have it."""
     if isinstance(result, CheckResult):
         return list(result.warnings)
-    holders: dict[str, list[str]] = {}
-    for period in result.periods:
-        for warning in period.warnings:
-            holders.setdefault(warning, []).append(_name(period))
-    return [
-        warning
-        if len(names) == len(result.periods)
-        else f"{named('period', 'periods', names)}: {warning}"
-        for warning, names in holders.items()
-    ]
+    return merged_warnings(result.periods)
 
 
 def _table(result: PeriodsResult, extra: Sequence[Column]) -> list[str]:
@@ -65,7 +54,7 @@ def _table(result: PeriodsResult, extra: Sequence[Column]) -> list[str]:
 def _row(period: CheckResult) -> tuple[str, ...]:
     gaps = [bound.gap_percent for bound in period.bounds.values() if bound.gap_percent is not None]
     return (
-        _name(period),
+        period_name(period),
         f"{period.weight:g}",
         period.verdict,
         money(period.ac.cost if period.ac else None),
@@ -74,7 +63,3 @@ def _row(period: CheckResult) -> tuple[str, ...]:
         percent(min(gaps, default=None)),
         branch_list(period.open_names, most=3) or "none",
     )
-
-
-def _name(period: CheckResult) -> str:
-    return excerpt(period.name, 24)

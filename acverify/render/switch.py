@@ -1,9 +1,8 @@
 """A DC-OTS result, on a terminal."""
 
-from collections import Counter
-
-from acverify.phrases import counted, excerpt, named
-from acverify.render.text import branch_list, money, percent, table
+from acverify.phrases import counted, named
+from acverify.render.period_text import merged_warnings, period_name
+from acverify.render.text import branch_list, lines_open, money, percent, table, tally
 from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult
 
 _NOTHING_FOUND = {
@@ -31,15 +30,7 @@ def lines(result: SwitchResult | SwitchPeriodsResult, check_command: str | None)
 
 
 def warnings(result: SwitchResult | SwitchPeriodsResult) -> list[str]:
-    """Each warning once, led by its periods unless all have it."""
-    periods, holders = periods_of(result), dict[str, list[str]]()
-    for period in periods:
-        for warning in period.warnings:
-            holders.setdefault(warning, []).append(_name(period))
-    return [
-        warning if len(names) == len(periods) else f"{named('period', 'periods', names)}: {warning}"
-        for warning, names in holders.items()
-    ]
+    return merged_warnings(periods_of(result))
 
 
 def periods_of(result: SwitchResult | SwitchPeriodsResult) -> tuple[SwitchResult, ...]:
@@ -50,10 +41,7 @@ def _single(result: SwitchResult) -> list[str]:
     if result.cost is None:
         reason = _NOTHING_FOUND[result.status].format(scope=_scope(result))
         return [f"NO TOPOLOGY  {result.case}", reason]
-    names = result.open_names
-    opened = (
-        f"{counted(len(names), 'line')} open: {branch_list(names)}" if names else "no line open"
-    )
+    opened = lines_open(result.open_names)
     headline = f"{_status(result.status).upper()}  {result.case} with {opened}"
     return [headline, _saving(result), _bound(result), *_marginal_table(result)]
 
@@ -100,9 +88,8 @@ def _marginal_table(result: SwitchResult) -> list[str]:
 
 def _periods(result: SwitchPeriodsResult) -> list[str]:
     totals = result.totals
-    counts = Counter(_status(period.status) for period in result.periods)
-    tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-    failed = [_name(period) for period in result.periods if period.cost is None]
+    statuses = tally(_status(period.status) for period in result.periods)
+    failed = [period_name(period) for period in result.periods if period.cost is None]
     word = "INCOMPLETE" if failed else _status(result.status).upper()
     header = ("Period", "Weight", "Status", "DC cost", "Unswitched", "Saving", "Gap", "Open")
     total = (
@@ -110,7 +97,7 @@ def _periods(result: SwitchPeriodsResult) -> list[str]:
         *(percent(totals.saving_percent), percent(totals.gap_percent), ""),
     )
     return [
-        f"{word}  {result.case}, {counted(len(result.periods), 'period')}: {tally}",
+        f"{word}  {result.case}, {counted(len(result.periods), 'period')}: {statuses}",
         "",
         *table([header, *map(_row, result.periods), total], "<><>>>><"),
         *(["", f"No topology was found for {named('period', 'periods', failed)}."] * bool(failed)),
@@ -119,7 +106,7 @@ def _periods(result: SwitchPeriodsResult) -> list[str]:
 
 def _row(period: SwitchResult) -> tuple[str, ...]:
     return (
-        *(_name(period), f"{period.weight:g}", _status(period.status)),
+        *(period_name(period), f"{period.weight:g}", _status(period.status)),
         *(money(period.cost), money(period.unswitched_cost)),
         *(percent(period.saving_percent), percent(period.gap_percent)),
         "-" if period.cost is None else branch_list(period.open_names, most=3) or "none",
@@ -130,7 +117,3 @@ def _status(status: str) -> str:
     """In words that cannot be taken for an AC verdict."""
     words = {"time_limit": "time limit", "feasible": "gap open", "infeasible": "no DC dispatch"}
     return words.get(status, status)
-
-
-def _name(period: SwitchResult) -> str:
-    return excerpt(period.name, 24)

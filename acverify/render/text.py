@@ -1,6 +1,9 @@
 """Numbers, tables and users' text, made fit for a terminal."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from acverify.phrases import counted
 
 
 def printable(text: str) -> str:
@@ -31,3 +34,12 @@ def row_of(cells: Sequence[str], align: str, widths: Sequence[int]) -> str:
 def branch_list(names: Sequence[str], most: int = 12) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def lines_open(names: Sequence[str]) -> str:
+    return f"{counted(len(names), 'line')} open: {branch_list(names)}" if names else "no line open"
+
+
+def tally(words: Iterable[str]) -> str:
+    """How often each word comes, as in "2 feasible, 1 unknown"."""
+    return ", ".join(f"{count} {word}" for word, count in sorted(Counter(words).items()))

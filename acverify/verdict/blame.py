@@ -33,14 +33,11 @@ class Blame:
 
 
 def find_blame(
-    ladder_of: Callable[[Topology], Ladder],
-    topology: Topology,
-    deadline: Deadline,
-    most: int = _MOST_CLOSED,
+    ladder_of: Callable[[Topology], Ladder], topology: Topology, deadline: Deadline
 ) -> Blame:
     """Closes the line that helps most, and again, until the network runs or nothing helps."""
     blame, ladder = Blame(), ladder_of(topology)
-    for _ in range(most):
+    for _ in range(_MOST_CLOSED):
         if (nearest := ladder.nearest(deadline)) is None:
             break
         trials = []

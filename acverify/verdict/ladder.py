@@ -58,7 +58,8 @@ class Ladder:
 
     def __init__(self, energised: Energised, solver: str) -> None:
         self.energised, self.finding = energised, _by_islands(energised)
-        self._solver, self._relaxed = solver, list[RelaxedPoint]()
+        self._solver = solver
+        self._relaxed: RelaxedPoint | None = None  # the latest, until a search starts from it
         self._deadline, self._progress = Deadline.after(0), Progress()
         self._steps = {"probe": self._probe(), "quick": self._quick(), "thorough": self._thorough()}
 
@@ -124,7 +125,7 @@ class Ladder:
 
     def _search_from_relaxed(self) -> None:
         if self._relaxed:
-            point, self._relaxed = self._relaxed[-1], []
+            point, self._relaxed = self._relaxed, None
             self._search("relaxed", partial(starts.relaxed_start, relaxed=point))
 
     def _optimise(self, name: str, start: OperatingPoint, patient: bool) -> None:
@@ -162,7 +163,7 @@ class Ladder:
         self._record(
             Attempt(method, None, found.at_least, found.timed_out, time.monotonic() - began)
         )
-        self._relaxed += [found.point] if found.point else []
+        self._relaxed = found.point or self._relaxed
         if found.at_least > TOLERANCE:
             branched = found.evidence is not None and found.evidence.root.split is not None
             self._update(

@@ -31,7 +31,7 @@ def input_warnings(case: Network, topology: Topology, energised: Energised) -> I
 
 
 def _switching_warnings(case: Network, topology: Topology) -> Iterator[str]:
-    branches, live = case.branches, case.buses.in_service
+    branches, closable = case.branches, case.ends_in_service
     remarks = {
         "Already out of service in the case": [
             row for row in topology.open if not branches.in_service[row]
@@ -40,9 +40,7 @@ def _switching_warnings(case: Network, topology: Topology) -> Iterator[str]:
             row for row in topology.close if branches.in_service[row]
         ],
         "Not closed, as a bus at one end is out of service (type 4)": [
-            row
-            for row in topology.close
-            if not (live[branches.from_bus[row]] and live[branches.to_bus[row]])
+            row for row in topology.close if not closable[row]
         ],
     }
     for remark, rows in remarks.items():

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
+from acverify.model.islands import island_labels
 from acverify.model.network import Network
 from relaxations.arrays import Floats, Ints
 
@@ -29,10 +28,7 @@ def slack_buses(network: Network, point: SolvedPoint) -> Ints:
     branches, units, count = network.branches, network.generators, len(network.buses)
     live = ~np.isnan(point.vm_pu)
     closed = branches.take(branches.in_service & live[branches.from_bus] & live[branches.to_bus])
-    graph = sparse.coo_matrix(
-        (np.ones(len(closed)), (closed.from_bus, closed.to_bus)), (count,) * 2
-    )
-    island = csgraph.connected_components(graph, directed=False)[1]
+    island = island_labels(count, closed.from_bus, closed.to_bus)
     running = units.take(~np.isnan(point.p_mw))
     has_unit = np.isin(np.arange(count), running.bus)
     can_move = np.isin(np.arange(count), running.bus[running.pmax_mw > running.pmin_mw])

@@ -4,12 +4,11 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from acverify.errors import InputError
 from acverify.formats.pandapower.passive import BRANCH_KINDS, Edges
 from acverify.formats.pandapower.tables import flags, in_service, labels, numbers
+from acverify.model.islands import island_labels
 from acverify.phrases import listed
 from relaxations.arrays import Ints, Mask
 
@@ -43,8 +42,7 @@ def layout_of(net: Any) -> Layout:
     ideal = net.switch[(net.switch.et == "b") & ~_has_impedance(net) & flags(net.switch, "closed")]
     i, j = nodes_of(net, ideal, "bus"), nodes_of(net, ideal, "element")
     joined = live[i] & live[j]
-    graph = sparse.coo_matrix((np.ones(joined.sum()), (i[joined], j[joined])), (len(live),) * 2)
-    group = csgraph.connected_components(graph, directed=False)[1]
+    group = island_labels(len(live), i[joined], j[joined])
     first_of_group = np.unique(group, return_index=True)[1]
     first, bus = np.unique(first_of_group[group], return_inverse=True)
     return Layout(net, names, live, bus, first)

@@ -27,8 +27,8 @@ def from_own_network(network: Network, solved: Mask | None) -> tuple[Network, Sw
     if solved is not None:
         opened = (network.branches.in_service & ~solved).sum()
         return network, switching_to(network, solved, f"res_line and res_trafo, {opened:,} open")
-    branches, live = network.branches, network.buses.in_service
-    closable = ~branches.in_service & live[branches.from_bus] & live[branches.to_bus]
+    branches = network.branches
+    closable = ~branches.in_service & network.ends_in_service
     closable[[row for row, _ in branch_faults(branches, closable)]] = False
     whole = replace(network, branches=replace(branches, in_service=branches.in_service | closable))
     result = switching_to(whole, branches.in_service, f"its own network, {closable.sum():,} open")

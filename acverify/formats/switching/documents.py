@@ -151,8 +151,7 @@ def _one_network(solution: object, reading: Reading) -> Mapping[str, Any]:
 
 
 def _require_complete(network: Network, rows: Ints) -> None:
-    branches, live = network.branches, network.buses.in_service
-    absent = branches.in_service & live[branches.from_bus] & live[branches.to_bus]
+    absent = network.branches.in_service & network.ends_in_service
     absent[rows] = False
     if absent.any():
         which = named("row", "rows", np.flatnonzero(absent) + 1)
