@@ -8,13 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from acverify.api.check import check
+    from acverify.api.repair import repair
     from acverify.errors import InputError
     from acverify.formats.catalog import CaseList, list_cases
-    from acverify.studies.repair import repair
     from acverify.studies.repair_result import RepairResult
     from acverify.studies.switch import SwitchPeriodsResult, SwitchResult, switch
     from acverify.verdict.audit import AuditResult, audit
-    from acverify.verdict.check import check
     from acverify.verdict.result import CheckResult, PeriodsResult
 
 __version__ = "0.1.0"
@@ -35,13 +35,17 @@ __all__ = [
 ]
 
 _MODULES = {
+    "api.congest": ("congest",),
+    "api.gaps": ("gaps",),
+    "api.optimize": ("optimize",),
+    "api.survey": ("survey",),
     "errors": ("InputError",),
     "formats.catalog": ("CaseList", "list_cases"),
-    "studies.repair": ("repair",),
+    "api.repair": ("repair",),
     "studies.repair_result": ("RepairResult",),
     "studies.switch": ("SwitchPeriodsResult", "SwitchResult", "switch"),
     "verdict.audit": ("AuditResult", "audit"),
-    "verdict.check": ("check",),
+    "api.check": ("check",),
     "verdict.result": ("CheckResult", "PeriodsResult"),
 }
 

@@ -7,15 +7,16 @@ import signal
 import sys
 import traceback
 from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
 
 from acverify import __version__
-from acverify.cli import audit, cases, check, repair, switch
 from acverify.cli.common import BAD_INPUT, FAULT
 from acverify.errors import InputError
 from acverify.phrases import counted
 from acverify.render.text import printable
 
-_COMMANDS = (check, switch, repair, audit, cases)
+_COMMANDS = ("check", "switch", "repair", "optimize", "audit", "gaps", "survey", "congest", "cases")
 _MOST_PROBLEMS = 200
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -60,5 +61,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"acverify {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
-        command.add_parser(commands)
+        if find_spec(f"acverify.cli.{command}"):
+            import_module(f"acverify.cli.{command}").add_parser(commands)
     return parser

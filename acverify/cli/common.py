@@ -41,6 +41,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "KIND",
         "help": "what ratings limit: apparent, real or current (default: as the file has it)",
     },
+    "--switchable": {
+        "metavar": "LIST",
+        "action": "append",
+        "help": "the branches that may be opened",
+    },
+    "--html": {"metavar": "FILE", "help": "write the result as a page"},
+    "--workers": {"metavar": "N", "type": int, "help": "how many local processes to use"},
+    "--scheduler": {
+        "metavar": "ADDRESS",
+        "help": "run on this Dask cluster, as in tcp://host:8786",
+    },
     "--rating": {"metavar": "A|B|C", "help": "the rating column to use (default: A)"},
     "--dc-model": {
         "metavar": "NAME",

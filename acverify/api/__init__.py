@@ -1,0 +1,1 @@
+"""The public functions, one module a command: each validates, runs a study, and writes files."""
