@@ -1,0 +1,1 @@
+"""Surveys of random topologies: how they are drawn, classed and counted."""
