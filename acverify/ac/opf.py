@@ -1,45 +1,23 @@
-"""Runs IPOPT from one start, and checks where it ends."""
+"""Solves the AC-OPF from one start, and checks where it ends."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
-from types import SimpleNamespace
 
-import cyipopt
 import numpy as np
 
-from acverify.ac.point import OperatingPoint, Prices
+from acverify.ac.ipopt import Ending, Iteration, run_ipopt
+from acverify.ac.point import Multipliers, OperatingPoint, Prices
 from acverify.ac.problem import OpfProblem
 from acverify.ac.residual import Residual, residual
+from acverify.ac.warm import WarmStart, carried
+from acverify.ac.watch import Limits, Watched
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
-from relaxations.arrays import Floats
 
-_CALLBACKS = (
-    "objective",
-    "gradient",
-    "constraints",
-    "jacobian",
-    "jacobianstructure",
-    "hessianstructure",
-)
-_OPTIONS: dict[str, str | int | float] = {
-    "print_level": 0,
-    "sb": "yes",  # no banner
-    "option_file_name": "",  # a stray ipopt.opt must not change the result
-    "max_iter": 500,
-    "tol": 1e-8,
-    "constr_viol_tol": 1e-7,
-    "acceptable_constr_viol_tol": 1e-7,
-    # Limits are loosened by this much, and the point is not moved back inside them afterwards:
-    # across a short line, even 1e-8 in a voltage would unbalance the bus.
-    "bound_relax_factor": 1e-9,
-    "honor_original_bounds": "no",
-    "mu_strategy": "adaptive",
-}
-_SOLVED, _ACCEPTABLE, _STOPPED_BY_CALLBACK = 0, 1, 5
 _DIVERGING = 1e8  # multipliers grow without end where the constraints cannot be met
+_NEARLY = 0.8  # of a limit; from here on it is kept
+_SETTLED = 1e-1  # p.u. of mismatch, below which an iterate's flows say which limits matter
+_MOST_ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,26 +27,46 @@ class AcSolution:
     point: OperatingPoint
     residual: Residual
     cost: float
-    prices: Prices | None = None
+    multipliers: Multipliers | None = None
     converged: bool = False
     timed_out: bool = False
     seconds: float = 0.0
 
+    @property
+    def prices(self) -> Prices | None:
+        return self.multipliers.prices() if self.multipliers else None
+
+    def start_for(self, target: Energised, source: Energised) -> WarmStart:
+        """This solution of `source`, as a start for another topology of the same network."""
+        assert self.multipliers is not None
+        return carried(WarmStart(self.point, self.multipliers), source, target)
+
 
 def solve_opf(
-    energised: Energised, start: OperatingPoint, deadline: Deadline, *, patient: bool = True
+    energised: Energised,
+    start: OperatingPoint | WarmStart,
+    deadline: Deadline,
+    *,
+    patient: bool = True,
 ) -> AcSolution:
-    """Unless `patient`, gives up at the first sign that there is no solution near the start."""
+    """Unless `patient`, takes short cuts, and gives up at the first sign of no solution nearby."""
     began = time.monotonic()
+    point, known = (
+        (start.point, start.multipliers) if isinstance(start, WarmStart) else (start, None)
+    )
     if not len(energised.island):
-        return replace(assessed(energised, start), converged=True)
-    watch = partial(_should_go_on, deadline, patient)
-    point, prices, status = _run_ipopt(OpfProblem(energised), start, watch)
+        return replace(assessed(energised, point), converged=True)
+    if patient:
+        ending = run_ipopt(
+            OpfProblem(energised), point, known, lambda _: not deadline.passed, False
+        )
+    else:
+        ending = _hastily(energised, point, known, deadline)
     return replace(
-        assessed(energised, point),
-        prices=prices,
-        converged=status in (_SOLVED, _ACCEPTABLE),
-        timed_out=status == _STOPPED_BY_CALLBACK and deadline.passed,
+        assessed(energised, ending.point),
+        multipliers=ending.multipliers,
+        converged=ending.converged,
+        timed_out=ending.stopped and deadline.passed,
         seconds=time.monotonic() - began,
     )
 
@@ -80,39 +78,35 @@ def assessed(energised: Energised, point: OperatingPoint) -> AcSolution:
     return AcSolution(point, checked, cost)
 
 
-def _should_go_on(deadline: Deadline, patient: bool, *state: float) -> bool:
-    restoring, _, _, _, dual_infeasibility, *_ = state
-    return not deadline.passed and (patient or not (restoring or dual_infeasibility > _DIVERGING))
+@np.errstate(all="ignore")
+def _hastily(
+    energised: Energised, point: OperatingPoint, known: Multipliers | None, deadline: Deadline
+) -> Ending:
+    """Keeps few branch limits. Where the iterates pass another, goes on from there with it."""
+    limits = Limits(energised.grid)
+    watched = limits.used(point, _NEARLY) if known else Watched.every(energised.grid, False)
+    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+        watched = watched if rounds_left else Watched.every(energised.grid)
+        lookout = _Lookout(OpfProblem(energised, watched), limits, deadline)
+        ending = run_ipopt(lookout.problem, point, known, lookout.go_on, hasty=True)
+        point, known = ending.point, ending.multipliers
+        if lookout.failing or watched.covers(limits.used(point, 1)):
+            break
+        watched |= limits.used(point, _NEARLY)
+    return ending
 
 
-@np.errstate(all="ignore")  # IPOPT shortens a step that overflows
-def _run_ipopt(
-    problem: OpfProblem, start: OperatingPoint, watch: Callable[..., bool]
-) -> tuple[OperatingPoint, Prices, int]:
-    raised: list[BaseException] = []
+@dataclass(eq=False)
+class _Lookout:
+    """Stops a run that is failing, or that has passed a limit which it does not keep."""
 
-    def hessian(x: Floats, multipliers: Floats, objective_factor: float) -> Floats:
-        try:
-            return problem.hessian(x, multipliers, objective_factor)
-        except BaseException as error:  # cyipopt loses what this one callback raises, even Ctrl-C
-            raised.append(error)
-            raise
+    problem: OpfProblem
+    limits: Limits
+    deadline: Deadline
+    failing: bool = False
 
-    callbacks = {name: getattr(problem, name) for name in _CALLBACKS}
-    callbacks |= {"hessian": hessian, "intermediate": lambda *state: not raised and watch(*state)}
-    ipopt = cyipopt.Problem(
-        n=problem.size,
-        m=len(problem.row_lower),
-        problem_obj=SimpleNamespace(**callbacks),
-        lb=problem.lower,
-        ub=problem.upper,
-        cl=problem.row_lower,
-        cu=problem.row_upper,
-    )
-    for name, value in _OPTIONS.items():
-        ipopt.add_option(name, value)
-    x, info = ipopt.solve(problem.pack(start))
-    if raised:
-        raise raised[0]
-    prices = problem.prices(info["mult_g"], info["mult_x_U"] - info["mult_x_L"])
-    return problem.unpack(x), prices, info["status"]
+    def go_on(self, now: Iteration) -> bool:
+        self.failing = self.deadline.passed or now.restoring or now.dual_infeasibility > _DIVERGING
+        if self.failing or now.infeasibility > _SETTLED:
+            return not self.failing
+        return self.problem.watched.covers(self.limits.used(self.problem.latest, 1))

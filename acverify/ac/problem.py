@@ -11,7 +11,8 @@ import numpy as np
 
 from acverify.ac import equations
 from acverify.ac.equations import HESSIAN_COLUMN, HESSIAN_ROW, BranchEnds, EndPower
-from acverify.ac.point import OperatingPoint, Prices
+from acverify.ac.point import Multipliers, OperatingPoint
+from acverify.ac.watch import Watched
 from acverify.model.energised import Energised
 from relaxations.affine import Affine, stack
 from relaxations.arrays import Complexes, Floats, Ints, sum_by
@@ -36,12 +37,14 @@ class Sparsity:
 class OpfProblem:
     """Its objective is the cost over `price`, so that multipliers are near 1."""
 
-    def __init__(self, energised: Energised) -> None:
+    def __init__(self, energised: Energised, watched: Watched | None = None) -> None:
         grid = self._grid = energised.grid
+        self.watched = watched or Watched.every(grid)
         self.price = grid.costs.typical_price()
         self._ends = BranchEnds(grid.branches)
-        self._lines = envelope_lines(grid.costs.curves, *dispatch_range(grid))
-        self._rated = np.flatnonzero(np.isfinite(grid.branches.end_rating))
+        ranges = dispatch_range(grid) if grid.costs.curves else (np.zeros(0), np.zeros(0))
+        self._lines = envelope_lines(grid.costs.curves, *ranges)
+        self._rated = np.flatnonzero(np.isfinite(grid.branches.end_rating) & self.watched.ends)
         self._rating = grid.branches.end_rating[self._rated]
         self._limits_current = grid.flow_limit == "current"
         self._shunt = grid.buses.gs - 1j * grid.buses.bs
@@ -62,17 +65,36 @@ class OpfProblem:
     def unpack(self, x: Floats) -> OperatingPoint:
         return OperatingPoint(x[self._vm], x[self._va], x[self._dispatch])
 
-    def prices(self, on_rows: Floats, on_upper_less_lower: Floats) -> Prices:
-        """From the multipliers of the constraints, and of the variables' limits."""
-        n, branches = self._bus_count, len(self._grid.branches)
-        sizes = np.cumsum([n, n, len(self._rated), len(self._angle_leads)])
-        real, reactive, rating, angle, _ = np.split(self.price * on_rows, sizes)
-        return Prices(
-            real + 1j * reactive,
-            self.price * on_upper_less_lower[self._vm],
-            sum_by(self._rated % max(branches, 1), rating, branches),
-            sum_by(self._angle_leads, np.abs(angle), branches),
+    def unpack_multipliers(
+        self, on_rows: Floats, on_lower: Floats, on_upper: Floats
+    ) -> Multipliers:
+        n, count = self._bus_count, len(self._grid.branches)
+        sizes = np.cumsum([2 * n, len(self._rated), len(self._angle_leads)])
+        balance, rating, angle, units = np.split(self.price * on_rows, sizes)
+        on_limits = self.price * np.array([on_lower, on_upper])
+        return Multipliers(
+            balance.reshape(2, n),
+            sum_by(self._rated, rating, 2 * count).reshape(2, count),
+            sum_by(self._angle_leads, angle, count),
+            on_limits[:, self._vm],
+            on_limits[:, self._dispatch],
+            units,
         )
+
+    def pack_multipliers(self, known: Multipliers) -> tuple[Floats, Floats, Floats]:
+        """On the rows, the lower limits and the upper limits."""
+        rows = [known.balance.ravel(), known.rating.ravel()[self._rated]]
+        given = np.concatenate([*rows, known.angle[self._angle_leads], known.units])
+        on_limits = np.zeros((2, self.size))
+        on_limits[:, self._vm], on_limits[:, self._dispatch] = known.voltage, known.dispatch
+        on_rows = np.pad(given, (0, len(self.row_lower)))[: len(self.row_lower)]
+        return on_rows / self.price, on_limits[0] / self.price, on_limits[1] / self.price
+
+    @property
+    def latest(self) -> OperatingPoint:
+        """Where the constraints were last evaluated."""
+        assert self._cached is not None
+        return self.unpack(np.frombuffer(self._cached[0]))
 
     def objective(self, x: Floats) -> float:
         return float(self._cost_derivative(x, 0).sum() + x[self._height].sum())
@@ -154,6 +176,7 @@ class OpfProblem:
     def _set_linear_rows(self) -> None:
         x, pairs, lines = Affine.variables(0, self.size), find_pairs(self._grid), self._lines
         limited = np.isfinite(pairs.angle_min) | np.isfinite(pairs.angle_max)
+        limited &= np.isin(np.arange(len(pairs)), pairs.of_branch[self.watched.angles])
         leads = pairs.leads.take(limited)
         angles = x[self._va[leads.from_bus]] - x[self._va[leads.to_bus]]
         slope = lines.slope / self.price

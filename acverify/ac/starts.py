@@ -1,9 +1,12 @@
 """Points for IPOPT to start from."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from acverify.ac.equations import BranchEnds, EndPower
 from acverify.ac.point import OperatingPoint
 from acverify.model.energised import Energised
 from relaxations.arrays import Floats, sum_by
@@ -49,6 +52,17 @@ def random_start(energised: Energised, seed: int) -> OperatingPoint:
     return OperatingPoint(vm, va, random.uniform(low, high))
 
 
+def rebalanced(energised: Energised, point: OperatingPoint) -> OperatingPoint:
+    """The point with its angles moved, so that real power that lost its path takes the others."""
+    grid, count = energised.grid, len(energised.island)
+    ends, units = BranchEnds(grid.branches), grid.generators
+    leaving = sum_by(ends.bus, EndPower(ends, point.va, point.vm).value.real, count)
+    made = sum_by(units.bus, point.dispatch[: len(units)], count)
+    spare = made - leaving - grid.buses.pd - grid.buses.gs * point.vm**2
+    step = _fit(grid, np.zeros(len(grid.branches)), np.zeros(count), _anchors(energised), spare)
+    return replace(point, va=point.va + step)
+
+
 def _shared_dispatch(grid: Grid) -> Floats:
     """Every unit at the same fraction of its range, so that together they meet the load."""
     units, load = grid.generators, grid.buses.pd.sum()
@@ -59,12 +73,19 @@ def _shared_dispatch(grid: Grid) -> Floats:
 
 
 def _angles(energised: Energised, differences: Floats) -> Floats:
+    target = energised.reference_angles[energised.island]
+    return _fit(energised.grid, differences, target, _anchors(energised))
+
+
+def _anchors(energised: Energised) -> Floats:
     pull = np.zeros(len(energised.island))
     pull[energised.references] = _ANCHOR
-    return _fit(energised.grid, differences, energised.reference_angles[energised.island], pull)
+    return pull
 
 
-def _fit(grid: Grid, differences: Floats, target: Floats, pull: Floats) -> Floats:
+def _fit(
+    grid: Grid, differences: Floats, target: Floats, pull: Floats, injected: Floats | float = 0.0
+) -> Floats:
     """Least squares: each branch has its difference, by admittance; each bus its target."""
     branches, count = grid.branches, len(grid.buses)
     if not len(branches):
@@ -75,4 +96,4 @@ def _fit(grid: Grid, differences: Floats, target: Floats, pull: Floats) -> Float
     diagonal = pull + sum_by(branches.end_bus, np.tile(weight, 2), count)
     driven = sum_by(i, weight * differences, count) - sum_by(j, weight * differences, count)
     laplacian = sparse.diags_array(diagonal, format="csc") - coupling - coupling.T
-    return spsolve(laplacian, pull * target + driven)
+    return spsolve(laplacian, pull * target + driven + injected)

@@ -43,7 +43,8 @@ class Checker:
 
     def ladder(self, topology: Topology) -> Ladder:
         if (key := self._key(topology)) not in self._ladders:
-            self._ladders[key] = Ladder(self._energise(topology), self.options.solver)
+            near = self._ladders.get(self._key(topology.unswitched()))
+            self._ladders[key] = Ladder(self._energise(topology), self.options.solver, near)
         return self._ladders[key]
 
     def finding(

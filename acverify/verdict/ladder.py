@@ -14,6 +14,7 @@ from acverify.ac.elastic import NearestPoint, nearest_point
 from acverify.ac.opf import AcSolution, assessed, solve_opf
 from acverify.ac.point import OperatingPoint
 from acverify.ac.residual import TOLERANCE
+from acverify.ac.warm import WarmStart
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from acverify.verdict.islands import Imbalance, imbalances
@@ -56,7 +57,9 @@ class Finding:
 class Ladder:
     """A climb can stop after any step, and go on later from there."""
 
-    def __init__(self, energised: Energised, solver: str) -> None:
+    def __init__(self, energised: Energised, solver: str, near: "Ladder | None" = None) -> None:
+        """`near` is of another topology. If it has an optimum by then, the search starts there."""
+        self._near = near
         self.energised, self.finding = energised, _by_islands(energised)
         self._solver = solver
         self._relaxed: RelaxedPoint | None = None  # the latest, until a search starts from it
@@ -75,6 +78,14 @@ class Ladder:
         stopped = any(attempt.timed_out for attempt in self.finding.attempts)
         return self._update(cut_short=stopped and not self.finding.settled)
 
+    def offer(self, name: str, point: OperatingPoint, deadline: Deadline) -> Finding:
+        """Keeps the optimum near a point found elsewhere, unless the ladder has a cheaper one."""
+        self._deadline, self._progress = deadline, Progress()
+        if self.finding.proof is None:
+            self._keep(assessed(self.energised, point))
+            self._optimise(name, point, patient=True)
+        return self.finding
+
     def nearest(self, deadline: Deadline) -> NearestPoint | None:
         """The AC point of least mismatch, which a proof alone does not give."""
         tried = any(attempt.method == "ac-mismatch" for attempt in self.finding.attempts)
@@ -84,7 +95,19 @@ class Ladder:
         return self.finding.nearest
 
     def _probe(self) -> deque[Step]:
-        return deque([lambda: self._optimise("level", starts.level_start(self.energised), False)])
+        return deque(
+            [
+                self._optimise_from_near,
+                lambda: self._optimise("level", starts.level_start(self.energised), False),
+            ]
+        )
+
+    def _optimise_from_near(self) -> None:
+        if self._near and (known := self._near.finding.solution) and known.converged:
+            if known.multipliers is None or not len(self.energised.island):
+                return
+            start = known.start_for(self.energised, self._near.energised)
+            self._optimise("unswitched", start, False)
 
     def _quick(self) -> deque[Step]:
         return deque(
@@ -128,7 +151,7 @@ class Ladder:
             point, self._relaxed = self._relaxed, None
             self._search("relaxed", partial(starts.relaxed_start, relaxed=point))
 
-    def _optimise(self, name: str, start: OperatingPoint, patient: bool) -> None:
+    def _optimise(self, name: str, start: OperatingPoint | WarmStart, patient: bool) -> None:
         self._progress.starting(f"AC-OPF from the {name} start")
         # A solve that shows no sign of failing is the best hope, so it may take all the time.
         deadline = self._deadline.share(_SHARE) if patient else self._deadline
@@ -138,7 +161,7 @@ class Ladder:
 
     def _keep(self, found: AcSolution) -> None:
         best = self.finding.solution
-        if found.residual.feasible and (best is None or found.converged or found.cost < best.cost):
+        if found.residual.feasible and (best is None or _is_better(found, best)):
             self._update(solution=found)
 
     def _prove(self, relaxation: str) -> None:
@@ -178,6 +201,11 @@ class Ladder:
     def _update(self, **changes: object) -> Finding:
         self.finding = replace(self.finding, **changes)  # type: ignore[arg-type]
         return self.finding
+
+
+def _is_better(found: AcSolution, best: AcSolution) -> bool:
+    """An optimum beats a point that is none, even a cheaper one: only it has prices."""
+    return (not found.converged, found.cost) < (not best.converged, best.cost)
 
 
 def _by_islands(energised: Energised) -> Finding:

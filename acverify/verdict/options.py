@@ -10,7 +10,7 @@ from acverify.dc.opf import DcModel
 from acverify.deadline import Deadline
 from acverify.errors import InputError, Problems, nearest
 from acverify.model.energised import RATINGS
-from acverify.model.references import shown
+from acverify.model.references import shown, whole_number
 from relaxations.backends import SOLVERS, require_solver
 from relaxations.backends.solution import SolverUnavailableError
 from relaxations.bounds import FORMULATIONS
@@ -65,6 +65,16 @@ def choice(option: str, value: object, allowed: Collection[str]) -> Any:
             return word
     hint = nearest(str(value), allowed) or f" Use {', '.join(allowed)}."
     raise InputError(f"{option.replace('_', ' ')}: {shown(value)} is not known.{hint}")
+
+
+def count(option: str, value: object, least: int = 0) -> int:
+    number = whole_number(value)
+    if number is None or number < least:
+        raise InputError(
+            f"{option.replace('_', ' ')}: {shown(value)} is not usable. "
+            f"Give a whole number from {least} up."
+        )
+    return number
 
 
 def require_time_limit(time_limit: Any) -> None:
