@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 from acverify.dc.grid import DcGrid
 from relaxations.arrays import Floats, Ints
 
-_AT_ONCE = 64  # right-hand sides in one solve, which bounds the memory
+AT_ONCE = 64  # right-hand sides in one solve, which bounds the memory
 MOST_SOLVED = 12_000_000  # right-hand sides times buses in one go, as no deadline stops them
 _EXTREME = 1e7  # stands in for the susceptance of a line with no reactance
 _LEAK = 1e-8  # to ground, for a grid in which negative reactances cancel positive ones
@@ -32,21 +32,28 @@ class Factors:
         self._free = np.setdiff1d(np.arange(grid.bus_count), grid.energised.references)
         matrix = (self._incidence.T @ self._flows)[self._free][:, self._free].tocsc()
         try:
-            self._solve = splu(matrix).solve
+            self._solve, self.singular = splu(matrix).solve, False
         except RuntimeError:
+            self.singular = True
             self._solve = splu(matrix + _LEAK * sparse.eye_array(len(self._free)).tocsc()).solve
         trial = np.cos(np.arange(len(self._free)))
         accurate = np.allclose(self._solve(matrix @ trial), trial, rtol=0, atol=1e-9)
         self.exact = bool(accurate and lines.conducts.all() and lines.reactance.all())
         self._detour = np.full(len(lines), np.nan)
-        self._most_detours = max(_AT_ONCE, MOST_SOLVED // grid.bus_count)
+        self._most_detours = max(AT_ONCE, MOST_SOLVED // grid.bus_count)
 
     def at_buses(self, weights: Floats) -> Floats:
         """PTDF' weights, for a vector of line weights or for each column of a matrix."""
-        injected = self._flows.T @ weights
-        potential = np.zeros_like(injected)
-        potential[self._free] = self._solve(injected[self._free])
-        return potential
+        return self._angles(self._flows.T @ weights)
+
+    def flows(self, injected: Floats) -> Floats:
+        """PTDF injected, for a vector of injections or for each column of a matrix."""
+        return self._flows @ self._angles(injected)
+
+    def _angles(self, injected: Floats) -> Floats:
+        angles = np.zeros_like(injected)
+        angles[self._free] = self._solve(injected[self._free])
+        return angles
 
     def at_lines(self, weights: Floats, at_buses: Floats) -> Floats:
         """The weighted flows that a unit sent between each line's ends adds, less its weight."""
@@ -54,8 +61,8 @@ class Factors:
 
     def each_line(self, lines: Ints) -> Iterator[tuple[Floats, Floats]]:
         """`at_buses` and `at_lines` for a unit weight on each of these lines, a few at a time."""
-        for start in range(0, len(lines), _AT_ONCE):
-            weights = 1.0 * (np.arange(len(self.susceptance))[:, None] == lines[start:][:_AT_ONCE])
+        for start in range(0, len(lines), AT_ONCE):
+            weights = 1.0 * (np.arange(len(self.susceptance))[:, None] == lines[start:][:AT_ONCE])
             at_buses = self.at_buses(weights)
             yield at_buses, self.at_lines(weights, at_buses)
 
@@ -66,8 +73,8 @@ class Factors:
         """
         largest = lines[np.argsort(-np.abs(values), kind="stable")[: self._most_detours]]
         new = largest[np.isnan(self._detour[largest])]
-        for start, (_, at_lines) in zip(count(0, _AT_ONCE), self.each_line(new), strict=False):
-            part = new[start : start + _AT_ONCE]
+        for start, (_, at_lines) in zip(count(0, AT_ONCE), self.each_line(new), strict=False):
+            part = new[start : start + AT_ONCE]
             self._detour[part] = -at_lines[part].diagonal()
         detour = np.nan_to_num(self._detour[lines], nan=1.0)
         return np.divide(values, detour, out=np.zeros(len(lines)), where=np.abs(detour) > _RADIAL)

@@ -1,6 +1,6 @@
 """DC optimal power flow. It is an approximation, and bounds the AC cost neither way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -10,14 +10,26 @@ from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from relaxations import backends
 from relaxations.affine import Affine
+from relaxations.arrays import Floats
+from relaxations.costs import Costs
 from relaxations.grid import Grid
 from relaxations.objectives import add_cost, add_links
 from relaxations.program import ConicProgram
 from relaxations.ranges import dispatch_range
 
-__all__ = ["DcModel", "DcSolution", "DcStatus", "solve_dc_opf"]
+__all__ = ["DcModel", "DcOptimum", "DcSolution", "DcStatus", "dc_program", "solve_dc_opf"]
 
 DcStatus = Literal["optimal", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, eq=False)
+class DcOptimum:
+    """In per unit. `x` holds every variable of `dc_program`, and `flow` is as in `DcLines`."""
+
+    x: Floats
+    output: Floats
+    flow: Floats
+    price: Floats
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,7 @@ class DcSolution:
     status: DcStatus
     cost: float | None = None
     timed_out: bool = False
+    optimum: DcOptimum | None = field(default=None, compare=False, repr=False)
 
 
 def solve_dc_opf(energised: Energised, model: DcModel, deadline: Deadline) -> DcSolution:
@@ -35,20 +48,30 @@ def solve_dc_opf(energised: Energised, model: DcModel, deadline: Deadline) -> Dc
         return DcSolution("optimal", 0.0)
     if deadline.passed:
         return DcSolution("unknown", timed_out=True)
-    program, units = ConicProgram(), grid.generators
-    real = np.arange(len(units))
-    costs, (low, high) = grid.costs.take(real), dispatch_range(grid)
-    output = program.add_variables("output", units.pmin, units.pmax)
-    add_links(program, grid.links, output, len(units), ~grid.links.reactive)
-    flow = _add_flows(program, energised, model)
-    _add_balance(program, grid, output, flow)
-    add_cost(program, costs, output, low[real], high[real])
+    program = dc_program(energised, model)
     solution = backends.solve(program, "clarabel", deadline.remaining)
     if solution.status == "solved" and solution.x is not None:
-        return DcSolution("optimal", costs.total(solution.x[output.columns]))
+        output, flow = (solution.x[program.variables[name].columns] for name in ("output", "flow"))
+        optimum = DcOptimum(solution.x, output, flow, solution.multipliers["balance"])
+        return DcSolution("optimal", _real_costs(grid).total(output), optimum=optimum)
     if solution.status == "infeasible":
         return DcSolution("infeasible")
     return DcSolution("unknown", timed_out=solution.status == "time_limit")
+
+
+def dc_program(energised: Energised, model: DcModel) -> ConicProgram:
+    grid = energised.grid
+    program, units = ConicProgram(), grid.generators
+    low, high = (limit[: len(units)] for limit in dispatch_range(grid))
+    output = program.add_variables("output", units.pmin, units.pmax)
+    add_links(program, grid.links, output, len(units), ~grid.links.reactive)
+    _add_balance(program, grid, output, _add_flows(program, energised, model))
+    add_cost(program, _real_costs(grid), output, low, high)
+    return program
+
+
+def _real_costs(grid: Grid) -> Costs:
+    return grid.costs.take(np.arange(len(grid.generators)))
 
 
 def _add_flows(program: ConicProgram, energised: Energised, model: DcModel) -> Affine:

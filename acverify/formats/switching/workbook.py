@@ -17,13 +17,14 @@ from acverify.phrases import excerpt, listed
 _MOST_ROWS = 2**20  # as in Excel
 
 
-def workbook_grid(data: bytes, sheet: str | None) -> Grid:
+def workbook_grid(data: bytes, sheet: str | None, remedy: str = "Choose one with --sheet.") -> Grid:
+    """`remedy` is for a workbook in which several sheets are filled, and none is named."""
     try:
         _require_plain(zipfile.ZipFile(io.BytesIO(data)))
         openpyxl = optional_library("openpyxl")
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _chosen({each.title: each for each in book.worksheets}, sheet)
+            return _chosen({each.title: each for each in book.worksheets}, sheet, remedy)
     except InputError:
         raise
     except Exception as error:  # zipfile and openpyxl raise errors of every type
@@ -47,7 +48,7 @@ def _require_plain(archive: zipfile.ZipFile) -> None:
             parse_xml(data, lambda tag, attributes: None)  # Excel's drawings are not always valid
 
 
-def _chosen(sheets: dict[str, Any], wanted: str | None) -> Grid:
+def _chosen(sheets: dict[str, Any], wanted: str | None, remedy: str) -> Grid:
     if wanted is not None:
         return _grid(sheets[named_choice(wanted, list(sheets), "sheet")])
     filled = {}
@@ -55,7 +56,7 @@ def _chosen(sheets: dict[str, Any], wanted: str | None) -> Grid:
         if (grid := _grid(sheet)).rows:
             filled[title] = grid
         if len(filled) > 1:
-            raise InputError(f"it has the sheets {listed(sheets)}. Choose one with --sheet.")
+            raise InputError(f"it has the sheets {listed(sheets)}. {remedy}")
     return next(iter(filled.values()), Grid([]))
 
 
