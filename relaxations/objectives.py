@@ -14,14 +14,15 @@ MISMATCH_CAP = 1e3  # p.u.; the box of each slack, and so the most that a proof 
 
 
 def minimise_cost(program: ConicProgram, grid: Grid, flows: Flows) -> None:
-    dispatch = _add_dispatch(program, grid)
-    program.require_zero("balance", _surplus(grid, flows, dispatch), of=halves(len(grid.buses)))
+    dispatch = add_dispatch(program, grid)
+    surplus = bus_surplus(grid, flows.w, flows.end_power, dispatch)
+    program.require_zero("balance", surplus, of=halves(len(grid.buses)))
     add_cost(program, grid.costs, dispatch, *dispatch_range(grid))
 
 
 def minimise_mismatch(program: ConicProgram, grid: Grid, flows: Flows) -> None:
     """Minimise the real and reactive power that must be added or taken away, over all buses."""
-    surplus = _surplus(grid, flows, _add_dispatch(program, grid))
+    surplus = bus_surplus(grid, flows.w, flows.end_power, add_dispatch(program, grid))
     zero, cap = np.zeros(len(surplus)), np.full(len(surplus), MISMATCH_CAP)
     shortfall = program.add_variables("shortfall", zero, cap, enforced=(True, False))
     excess = program.add_variables("excess", zero, cap, enforced=(True, False))
@@ -51,7 +52,7 @@ def add_cost(
     program.add_objective(height)
 
 
-def _add_dispatch(program: ConicProgram, grid: Grid) -> Affine:
+def add_dispatch(program: ConicProgram, grid: Grid) -> Affine:
     limited = np.isfinite(grid.generators.dispatch_min), np.isfinite(grid.generators.dispatch_max)
     dispatch = program.add_variables("dispatch", *dispatch_range(grid), enforced=limited)
     # The box of an unlimited output rests on its being free, so its links are relaxed away.
@@ -71,13 +72,13 @@ def add_links(
     program.require_nonnegative("link_high", high[below] - value[below], of=rows[below])
 
 
-def _surplus(grid: Grid, flows: Flows, dispatch: Affine) -> Affine:
+def bus_surplus(grid: Grid, w: Affine, end_power: Affine, dispatch: Affine) -> Affine:
     """Generation less load, shunt and branch flows: real at every bus, then reactive."""
     buses, at_bus = grid.buses, grid.generators.bus
     drawn = (
         (buses.pd + 1j * buses.qd)
-        + (buses.gs - 1j * buses.bs) * flows.w
-        + flows.end_power.sum_by(grid.branches.end_bus, len(buses))
+        + (buses.gs - 1j * buses.bs) * w
+        + end_power.sum_by(grid.branches.end_bus, len(buses))
     )
     generated = dispatch.sum_by(np.append(at_bus, at_bus + len(buses)), 2 * len(buses))
     return generated - stack([drawn.real, drawn.imag])

@@ -7,6 +7,7 @@ limits have envelopes: none is assumed, but ratings narrow those that are given.
 Coffrin and Van Hentenryck (2017).
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ from relaxations.ranges import angle_range
 from relaxations.socp import Socp, add_socp
 
 _IMPLIED = (False, False)
+
+Angles = Callable[[ConicProgram, int, Pairs], Affine]  # as `add_angles`
 
 
 class Bounded(NamedTuple):
@@ -44,19 +47,23 @@ def add_qc(program: ConicProgram, grid: Grid) -> Socp:
     grid = replace(grid, branches=replace(grid.branches, angle_min=low, angle_max=high))
     socp = add_socp(program, grid)
     add_current_limits(program, grid, socp.flows)
+    add_envelopes(program, grid, socp, add_angles)
+    return socp
+
+
+def add_envelopes(program: ConicProgram, grid: Grid, socp: Socp, angles: Angles) -> None:
     narrow, centre, half_width = socp.pairs.sectors()
     if not len(narrow):
-        return socp
+        return
     leads, of = socp.pairs.leads.take(narrow), socp.pairs.lead[narrow]
     v = add_magnitudes(program, grid, socp.flows.w)
     vv = add_magnitude_product(program, v.take(leads.from_bus), v.take(leads.to_bus), of)
-    angle = add_angles(program, len(grid.buses), socp.pairs) - centre
+    angle = angles(program, len(grid.buses), socp.pairs) - centre
     centred = socp.product[narrow] * np.exp(-1j * centre)
     cosine = add_cosine(program, angle, half_width, of)
     add_mccormick(program, "real_product", centred.real, vv, cosine, of)
     sine = add_sine(program, angle, half_width, of)
     add_mccormick(program, "imag_product", centred.imag, vv, sine, of)
-    return socp
 
 
 def add_current_limits(program: ConicProgram, grid: Grid, flows: Flows) -> None:

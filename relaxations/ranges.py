@@ -34,18 +34,30 @@ def _rated_current(grid: Grid) -> Floats:
         return rating / grid.buses.vmin[grid.branches.end_bus]
 
 
-def angle_range(grid: Grid) -> tuple[Floats, Floats]:
-    """Each branch's angle limits, narrowed by its current: |U - V| >= 2 sqrt(|U V|) sin(angle / 2).
+def angle_reach(grid: Grid) -> Floats:
+    """How far each branch's current lets its angle lie from its shift, modulo a turn.
 
-    That confines the angle only modulo a turn. So it narrows only limits that span at most half a
-    turn, and only to less than a quarter turn either way: then just one of its copies meets them.
+    |U - V| >= 2 sqrt(|U V|) sin(angle / 2). The reach is under a quarter turn, or else infinite.
     """
     branches, vmin = grid.branches, grid.buses.vmin
-    low, high = branches.angle_min.copy(), branches.angle_max.copy()
     across = np.abs(branches.impedance) * series_current_max(grid)
     diameter = 2 * np.sqrt(vmin[branches.from_bus] / branches.tap * vmin[branches.to_bus])
-    rows = (high - low <= np.pi) & (across < 0.7 * diameter)  # 0.7 < sin(45 degrees)
-    reach = np.maximum(2 * np.arcsin(across[rows] / diameter[rows]), _NARROWEST)
+    rows = across < 0.7 * diameter  # 0.7 < sin(45 degrees)
+    reach = np.full(len(branches), np.inf)
+    reach[rows] = np.maximum(2 * np.arcsin(across[rows] / diameter[rows]), _NARROWEST)
+    return reach
+
+
+def angle_range(grid: Grid) -> tuple[Floats, Floats]:
+    """Each branch's angle limits, narrowed by its current.
+
+    That confines the angle only modulo a turn. So it narrows only limits that span at most half a
+    turn: then just one copy of its reach meets them.
+    """
+    branches, reach = grid.branches, angle_reach(grid)
+    low, high = branches.angle_min.copy(), branches.angle_max.copy()
+    rows = (high - low <= np.pi) & np.isfinite(reach)
+    reach = reach[rows]
     shift, centre = branches.shift[rows], (low[rows] + high[rows]) / 2
     shift = shift + 2 * np.pi * np.round((centre - shift) / (2 * np.pi))
     low[rows], high[rows] = (
