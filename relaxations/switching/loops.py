@@ -78,7 +78,7 @@ def add_loop_law(program: ConicProgram, pairs: Pairs, ends: Ints, live: Affine) 
 
 def short_loops(ends: Ints, length: Floats, order: Ints) -> Iterator[list[Step]]:
     """A basis of loops. Edges come in `order`, and each closes the shortest loop that it can."""
-    tails, heads, lengths = *ends.tolist(), length.tolist()
+    (tails, heads), lengths = ends.tolist(), length.tolist()
     leader = list(range(int(ends.max(initial=0)) + 1))
     arcs: list[list[tuple[int, float, Step]]] = [[] for _ in leader]
 
