@@ -1,0 +1,132 @@
+"""The page of a check, and of any result that ends in one."""
+
+from dataclasses import replace
+
+from acverify.formats.candidate import Candidate
+from acverify.model.network import Network
+from acverify.model.topology import Topology
+from acverify.phrases import amount, counted
+from acverify.render.check import cut_short_lines, evidence
+from acverify.render.html.blocks import (
+    Block,
+    Figures,
+    Fold,
+    Head,
+    Items,
+    Section,
+    Text,
+    long_table,
+    section,
+    verdict_badge,
+)
+from acverify.render.html.costs import bound_blocks, key_figures, title
+from acverify.render.html.document import document
+from acverify.render.html.drawing import Map
+from acverify.render.html.limits import dispatch, limit_sections
+from acverify.render.html.marks import check_marks
+from acverify.render.html.periods import periods_blocks, periods_head, worst_first
+from acverify.render.html.repair import repair_sections
+from acverify.render.period_text import period_name
+from acverify.render.text import branch_list, lines_open
+from acverify.studies.repair_result import RepairResult
+from acverify.verdict.result import CheckResult, PeriodsResult
+
+_MOST_CAUSES = 8
+_MOST_PERIODS, _BUSES_IN_ALL_PERIODS = 24, 3000  # that are shown in full
+
+
+def check_page(result: CheckResult | PeriodsResult, candidate: Candidate) -> str:
+    """The candidate gives the network, the loads and the units; the result, the switching."""
+    places = Map(candidate.network)
+    if isinstance(result, CheckResult):
+        return document(_head(result), _body(result, candidate.topology, places))
+    details = _period_details(result, candidate, places)
+    return document(periods_head(result), [*periods_blocks(result), *details])
+
+
+def _head(result: CheckResult) -> Head:
+    added, lead = result.close_names, evidence(result)
+    subtitle = lines_open(
+        result.open_names
+    ) + f"; {len(added)} closed: {branch_list(added)}" * bool(added)
+    if result.proof and len(result.causes) > _MOST_CAUSES:
+        messages = [cause.message for cause in result.causes]
+        more = f"{counted(len(messages) - _MOST_CAUSES, 'more cause')}: see below."
+        lead = [*messages[: _MOST_CAUSES - 1], more, messages[-1], lead[-1]]
+    return Head(verdict_badge(result.verdict), result.case, subtitle, lead)
+
+
+def _body(result: CheckResult, loads: Topology, places: Map) -> list[Block]:
+    opened, closed = (tuple(row - 1 for row in rows) for rows in (result.open, result.close))
+    state = replace(loads, open=opened, close=closed).applied_to(places.network)
+    subject = (
+        "the trouble"
+        if result.causes
+        else "the switching"
+        if opened or closed
+        else "the congestion"
+    )
+    causes = [[cause.message] for cause in result.causes] * (len(result.causes) > _MOST_CAUSES)
+    return [
+        Figures(key_figures(result)),
+        *(Text(note, "warning") for note in cut_short_lines(result.cut_short)),
+        *(repair_sections(result) if isinstance(result, RepairResult) else ()),
+        *section("The network", places.drawings(state, check_marks(result, state), subject)),
+        *section("Every cause", long_table(("Cause",), "<", causes)),
+        *limit_sections(result, state),
+        *section("Bounds under the AC cost", bound_blocks(result)),
+        *section("Warnings", [Items(result.warnings)] * bool(result.warnings)),
+        Section("What was checked", _record(result, state)),
+    ]
+
+
+def _record(result: CheckResult, network: Network) -> list[Block]:
+    options, live = result.options, network.buses.in_service
+    facts = (
+        f"{counted(int(live.sum()), 'bus', 'buses')}, "
+        f"{counted(int(network.branches.in_service.sum()), 'closed branch', 'closed branches')}, "
+        f"{counted(int(network.generators.in_service.sum()), 'generator')} and "
+        f"{amount(network.buses.pd_mw[live].sum())} MW of load, on a base of {network.base_mva:g} "
+        f"MVA. Read as {result.read_as}. Rating {options.rating}, flow limit {options.flow_limit}, "
+        f"DC model {options.dc_model}, conic solver {options.solver}."
+    )
+    attempts = [
+        [
+            title(each.method),
+            each.start or "",
+            f"{each.mismatch_pu:.2g}",
+            f"{each.seconds:.2f} s",
+            "timed out" * each.timed_out,
+        ]
+        for each in result.attempts
+    ]
+    steps = long_table(("Step", "Start", "Mismatch, p.u.", "Time", ""), "<<>><", attempts, shown=40)
+    if steps and result.verdict != "unknown":
+        steps = [Fold("The steps to the verdict", steps)]
+    opened = [[name, str(row)] for row, name in zip(result.open, result.open_names, strict=True)]
+    listing = Fold("Every opened line", long_table(("Line", "Row"), "<>", opened, shown=500))
+    return [
+        Text(facts),
+        *steps,
+        *[listing] * bool(opened),
+        *(dispatch(result.ac, network) if result.ac else ()),
+    ]
+
+
+def _period_details(result: PeriodsResult, candidate: Candidate, places: Map) -> list[Block]:
+    """The worst period in view, and as many others folded away as keep the page small."""
+
+    def in_full(index: int) -> list[Block]:
+        period = replace(result.periods[index], warnings=())  # they stand above, merged
+        head = replace(_head(period), title=f"Period {period_name(period)}")
+        return [head, *_body(period, candidate.periods[index].topology, places)]
+
+    most = min(_MOST_PERIODS, max(1, _BUSES_IN_ALL_PERIODS // max(places.count, 1)))
+    worst, *others = worst_first(result)[:most]
+    folds: list[Block] = [
+        Fold(f"Period {period_name(p := result.periods[i])}: {p.verdict}", in_full(i))
+        for i in sorted(others)
+    ]
+    if (left := len(result.periods) - most) > 0:
+        folds.append(Text(f"Only in the table: {counted(left, 'other period')}."))
+    return [*in_full(worst), *section("Other periods", folds)]

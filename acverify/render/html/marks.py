@@ -1,0 +1,83 @@
+"""What a check's drawing marks: the trouble, the switched lines, and the limits reached."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from acverify.model.energised import energise
+from acverify.model.network import Network
+from acverify.render.html.drawing import Mark, Style
+from acverify.render.html.limits import AT_RATING, Voltages
+from acverify.verdict.result import AcResult, CheckResult
+
+OPENED = Style("opened", "opened", "break")
+BLAMED = Style("opened, and to blame", "blamed", "cross")
+_ADDED = Style("put into service", "added", "plus")
+_UNBALANCED = Style("power does not balance", "trouble", "ring")
+_BINDS = Style("limit in the way", "tight", "diamond")
+_LINE_BINDS = Style("branch limit in the way", "tight")
+_FULL = Style("at its rating", "tight")
+_HIGH = Style("at its highest voltage", "tight", "up")
+_LOW = Style("at its lowest voltage", "tight", "down")
+_DEAD = Style("de-energised", "dead", "hollow")
+
+_BLAME = ("enough_to_close", "opened_lines")
+_LIMITS = {
+    "voltage_limit": "voltage",
+    "generator_limit": "generator",
+    "rating": "rating",
+    "angle_limit": "angle",
+}
+_TROUBLE = {
+    "real_shortfall": "lacks MW",
+    "real_excess": "excess MW",
+    "reactive_shortfall": "lacks MVAr",
+    "reactive_excess": "excess MVAr",
+    "islanded_load": "cut off",
+}
+
+
+def check_marks(result: CheckResult, state: Network) -> list[Mark]:
+    """By importance, and one for each element. `state` is the network with the topology applied."""
+    causes = list(_cause_marks(result, state))
+    switched = [
+        Mark(style, False, row - 1, f"{name} {word}", focal=not causes)
+        for style, word, rows, names in (
+            (OPENED, "open", result.open, result.open_names),
+            (_ADDED, "closed", result.close, result.close_names),
+        )
+        for row, name in zip(rows, names, strict=True)
+    ]
+    dead = [Mark(_DEAD, True, bus) for bus in energise(state).dead_bus_rows.tolist()]
+    limits = _limit_marks(result.ac, state, not switched) if result.ac else ()
+    first: dict[tuple[bool, int], Mark] = {}
+    for mark in (*causes, *switched, *dead, *limits):
+        first.setdefault((mark.on_bus, mark.index), mark)
+    return list(first.values())
+
+
+def _cause_marks(result: CheckResult, network: Network) -> Iterator[Mark]:
+    for cause in sorted(
+        result.causes, key=lambda each: (each.kind not in _BLAME, each.kind in _LIMITS)
+    ):
+        is_limit = cause.kind in _LIMITS
+        word = _LIMITS.get(cause.kind) or _TROUBLE.get(cause.kind, "")
+        for row in cause.branches:
+            style = _LINE_BINDS if is_limit else BLAMED
+            text = f"{network.branch_name(row - 1)} {word if is_limit else 'open'}"
+            yield Mark(style, False, row - 1, text, focal=True)
+        for rank, number in enumerate(cause.buses):
+            bus = network.bus_positions[number]
+            text = f"{network.bus_name(bus)} {word}".strip() if rank < 4 else ""
+            yield Mark(_BINDS if is_limit else _UNBALANCED, True, bus, text, focal=True)
+
+
+def _limit_marks(ac: AcResult, network: Network, focal: bool) -> Iterator[Mark]:
+    for branch in ac.branches:
+        if (branch.loading_percent or 0) >= AT_RATING:
+            yield Mark(_FULL, False, branch.row - 1, network.branch_name(branch.row - 1), focal)
+    voltages = Voltages.of(ac, network)
+    for style, reached in ((_LOW, voltages.at_lowest), (_HIGH, voltages.at_highest)):
+        yield from (
+            Mark(style, True, bus) for bus in voltages.bus[np.flatnonzero(reached)].tolist()
+        )

@@ -1,0 +1,89 @@
+"""Several periods at a glance."""
+
+from acverify.phrases import counted
+from acverify.render.check import evidence
+from acverify.render.html.blocks import (
+    Bar,
+    Block,
+    Cell,
+    Figure,
+    Figures,
+    Head,
+    Items,
+    long_table,
+    section,
+    verdict_badge,
+)
+from acverify.render.html.costs import bounds_table
+from acverify.render.html.plot import Axis, axis
+from acverify.render.period_text import merged_warnings, period_name
+from acverify.render.text import branch_list, money, percent, tally
+from acverify.verdict.result import Bound, CheckResult, PeriodsResult
+
+_MOST_EXPLAINED = 8
+
+
+def periods_head(result: PeriodsResult) -> Head:
+    failed = [each for each in result.periods if each.verdict != "feasible"]
+    lead = [f"Period {period_name(p)}: {evidence(p)[0]}" for p in failed[:_MOST_EXPLAINED]]
+    if len(failed) > _MOST_EXPLAINED:
+        lead.append(f"The table has the other {len(failed) - _MOST_EXPLAINED:,}.")
+    verdicts = tally(each.verdict for each in result.periods)
+    size = f"{counted(len(result.periods), 'period')}: {verdicts}"
+    return Head(
+        verdict_badge(result.verdict), result.case, size, lead or ["Every period runs in AC."]
+    )
+
+
+def periods_blocks(result: PeriodsResult) -> list[Block]:
+    totals = result.totals
+    figures = [
+        Figure(label, show(value), remark)
+        for label, value, show, remark in (
+            ("AC cost", totals.ac_cost, money, f"over a weight of {totals.weight:g}"),
+            ("Saving in AC", totals.saving_percent, percent, "against unswitched"),
+            ("DC promised", totals.dc_saving_percent, percent, "against unswitched"),
+        )
+        if value is not None
+    ]
+    savings = axis("", [0, *(each.saving_percent or 0 for each in result.periods)], margin=0)
+    header = ("Period", "Weight", "Verdict", "AC cost", "DC promise", "Saving", "", "Open")
+    table = long_table(header, "<><>>>=<", (_row(p, savings) for p in result.periods), shown=48)
+    bounds = {
+        n: Bound("bounded", v, converged=True) for n, v in totals.bounds.items() if v is not None
+    }
+    warnings = merged_warnings(result.periods)
+    return [
+        Figures(figures),
+        *section("Periods", table),
+        *section(
+            "Bounds under the total cost", [bounds_table(totals.ac_cost, bounds)] * bool(bounds)
+        ),
+        *section("Warnings", [Items(warnings)] * bool(warnings)),
+    ]
+
+
+def worst_first(result: PeriodsResult) -> list[int]:
+    """Infeasible periods, then unknown ones, then the dearest."""
+
+    def rank(index: int) -> tuple[int, float]:
+        period = result.periods[index]
+        cost = (period.ac.cost or 0.0) if period.ac else 0.0
+        return ("infeasible", "unknown", "feasible").index(period.verdict), -cost
+
+    return sorted(range(len(result.periods)), key=rank)
+
+
+def signed_bar(value: float | None, scale: Axis) -> Bar:
+    """From zero: to the right for a gain, and hatched to the left for a loss."""
+    zero, end = scale.at(0), scale.at(value or 0)
+    return Bar([(min(zero, end), max(zero, end), "" if end >= zero else "loss")], rule=zero)
+
+
+def _row(period: CheckResult, savings: Axis) -> list[Cell]:
+    return [
+        *(period.name or "", f"{period.weight:g}", verdict_badge(period.verdict)),
+        *(money(period.ac.cost if period.ac else None), percent(period.dc.saving_percent)),
+        *(percent(period.saving_percent), signed_bar(period.saving_percent, savings)),
+        branch_list(period.open_names, most=4) or "none",
+    ]
