@@ -26,7 +26,15 @@ class Bar:
     rule: float | None = None
 
 
-Cell = str | Badge | Bar
+@dataclass(frozen=True)
+class Pair:
+    """A cell's text, with something smaller under it."""
+
+    text: str
+    under: str | Bar
+
+
+Cell = str | Badge | Bar | Pair
 
 
 class Block:
@@ -65,7 +73,7 @@ class Table(Block):
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
     key: Sequence[Badge] = ()
-    total: Sequence[Cell] = ()
+    tone: str = ""
 
 
 @dataclass(frozen=True)
@@ -122,6 +130,10 @@ def long_table(
 def section(title: str, blocks: Sequence[Block]) -> list[Block]:
     """No section, if it would be empty."""
     return [Section(title, blocks)] if blocks else []
+
+
+def warning_section(warnings: Sequence[str]) -> list[Block]:
+    return section("Warnings", [Items(warnings)] * bool(warnings))
 
 
 def verdict_badge(verdict: str) -> Badge:

@@ -5,19 +5,19 @@ from dataclasses import replace
 from acverify.formats.candidate import Candidate
 from acverify.model.network import Network
 from acverify.model.topology import Topology
-from acverify.phrases import amount, counted
+from acverify.phrases import counted
 from acverify.render.check import cut_short_lines, evidence
 from acverify.render.html.blocks import (
     Block,
     Figures,
     Fold,
     Head,
-    Items,
     Section,
     Text,
     long_table,
     section,
     verdict_badge,
+    warning_section,
 )
 from acverify.render.html.costs import bound_blocks, key_figures, title
 from acverify.render.html.document import document
@@ -75,19 +75,15 @@ def _body(result: CheckResult, loads: Topology, places: Map) -> list[Block]:
         *section("Every cause", long_table(("Cause",), "<", causes)),
         *limit_sections(result, state),
         *section("Bounds under the AC cost", bound_blocks(result)),
-        *section("Warnings", [Items(result.warnings)] * bool(result.warnings)),
+        *warning_section(result.warnings),
         Section("What was checked", _record(result, state)),
     ]
 
 
 def _record(result: CheckResult, network: Network) -> list[Block]:
-    options, live = result.options, network.buses.in_service
+    options = result.options
     facts = (
-        f"{counted(int(live.sum()), 'bus', 'buses')}, "
-        f"{counted(int(network.branches.in_service.sum()), 'closed branch', 'closed branches')}, "
-        f"{counted(int(network.generators.in_service.sum()), 'generator')} and "
-        f"{amount(network.buses.pd_mw[live].sum())} MW of load, on a base of {network.base_mva:g} "
-        f"MVA. Read as {result.read_as}. Rating {options.rating}, flow limit {options.flow_limit}, "
+        f"Read as {result.read_as}. Rating {options.rating}, flow limit {options.flow_limit}, "
         f"DC model {options.dc_model}, conic solver {options.solver}."
     )
     attempts = [

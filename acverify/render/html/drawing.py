@@ -145,8 +145,8 @@ class Map:
         points = [self._point(mark) for mark in marks] if style.symbol else []
         return Trace(style.name, f"line {style.tone}", path, style.symbol, points)
 
-    def _point(self, mark: Mark) -> list[float]:
-        return (self.points if mark.on_bus else self._middles)[mark.index].tolist()
+    def _point(self, mark: Mark) -> tuple[float, float]:
+        return tuple((self.points if mark.on_bus else self._middles)[mark.index].tolist())
 
     def _path(self, branches: Ints) -> str:
         start, end = self.points[self.first[branches]], self.points[self.second[branches]]
@@ -162,7 +162,7 @@ class Map:
             named = {mark.index for mark in marks if mark.on_bus}
             others = [bus for bus in np.flatnonzero(self.shown).tolist() if bus not in named]
             labels += [self._label(_short(self.network.bus_name(b), 14), b) for b in others]
-        drawn = np.flatnonzero(self.inside) if self.count <= READABLE else []
+        drawn = self.inside & (self.count <= READABLE)
         start, end = self.points[self.first[drawn]], self.points[self.second[drawn]]
         lines = np.linspace(start, end, 9)[1:-1].reshape(-1, 2)
         found = {}

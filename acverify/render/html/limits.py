@@ -1,5 +1,6 @@
 """An operating point against its limits: voltages, loadings and dispatch."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from acverify.phrases import counted
 from acverify.render.html.blocks import (
     Bar,
     Block,
+    Cell,
     Columns,
     Fold,
     Section,
@@ -19,7 +21,7 @@ from acverify.render.html.blocks import (
 )
 from acverify.render.html.plot import Axis, Frame, axis
 from acverify.verdict.options import Options
-from acverify.verdict.result import AcResult, CheckResult
+from acverify.verdict.result import AcResult, CheckResult, GeneratorResult
 from relaxations.arrays import Floats, Ints, Mask
 
 AT_RATING = 99.9  # percent
@@ -58,16 +60,7 @@ def limit_sections(result: CheckResult, network: Network) -> list[Block]:
 
 
 def dispatch(ac: AcResult, network: Network) -> list[Block]:
-    units = network.generators
-    rows = [
-        [
-            network.generator_name(i := each.row - 1),
-            network.bus_name(units.bus[i]),
-            *map(power, (each.p_mw, units.pmin_mw[i], units.pmax_mw[i])),
-            *map(power, (each.q_mvar, units.qmin_mvar[i], units.qmax_mvar[i])),
-        ]
-        for each in ac.generators
-    ]
+    rows = [_generator_row(each, network) for each in ac.generators]
     header = ("Generator", "Bus", "MW", "Least", "Most", "MVAr", "Least", "Most")
     blocks = long_table(header, "<<>>>>>>", rows, shown=500)
     links = [
@@ -79,6 +72,13 @@ def dispatch(ac: AcResult, network: Network) -> list[Block]:
     ]
     blocks += long_table(("DC line", "MW in", "MW out", "MVAr, from", "MVAr, to"), "<>>>>", links)
     return [Fold(f"The dispatch of {counted(len(rows), 'generator')}", blocks)] * bool(blocks)
+
+
+def _generator_row(unit: GeneratorResult, network: Network) -> list[str]:
+    units, i = network.generators, unit.row - 1
+    real = unit.p_mw, units.pmin_mw[i], units.pmax_mw[i]
+    reactive = unit.q_mvar, units.qmin_mvar[i], units.qmax_mvar[i]
+    return [network.generator_name(i), network.bus_name(units.bus[i]), *map(power, real + reactive)]
 
 
 def power(value: float | None) -> str:
@@ -134,7 +134,7 @@ def _loadings(ac: AcResult, network: Network, options: Options) -> list[Block]:
         frame.symbols("at the rating", rank[full], loading[full], "diamond"),
     )
     ratings = _ratings(network, options)
-    rows = (
+    rows: Iterator[list[Cell]] = (
         [
             network.branch_name(index),
             power(ratings[index]),
@@ -155,11 +155,12 @@ def _trouble(result: CheckResult, network: Network) -> list[Block]:
     numbers = dict.fromkeys(bus for cause in result.causes for bus in cause.buses)
     bus_rows = [
         [
-            network.bus_name(i := network.bus_positions[number]),
-            *map(power, (buses.pd_mw[i], buses.qd_mvar[i])),
+            network.bus_name(i),
+            power(buses.pd_mw[i]),
+            power(buses.qd_mvar[i]),
             f"{buses.vmin_pu[i]:.3f} to {buses.vmax_pu[i]:.3f}",
         ]
-        for number in numbers
+        for i in (network.bus_positions[number] for number in numbers)
     ]
     ratings = _ratings(network, result.options)
     branch_rows = [

@@ -9,10 +9,10 @@ from acverify.render.html.blocks import (
     Figure,
     Figures,
     Head,
-    Items,
     long_table,
     section,
     verdict_badge,
+    warning_section,
 )
 from acverify.render.html.costs import bounds_table
 from acverify.render.html.plot import Axis, axis
@@ -52,14 +52,13 @@ def periods_blocks(result: PeriodsResult) -> list[Block]:
     bounds = {
         n: Bound("bounded", v, converged=True) for n, v in totals.bounds.items() if v is not None
     }
-    warnings = merged_warnings(result.periods)
     return [
         Figures(figures),
         *section("Periods", table),
         *section(
             "Bounds under the total cost", [bounds_table(totals.ac_cost, bounds)] * bool(bounds)
         ),
-        *section("Warnings", [Items(warnings)] * bool(warnings)),
+        *warning_section(merged_warnings(result.periods)),
     ]
 
 

@@ -42,7 +42,9 @@ def axis(title: str, values: ArrayLike, *, whole: bool = False, margin: float = 
     step = max(step, 1) if whole else step
     digits, bare = max(0, -math.floor(math.log10(step))), Axis(title, low, high)
     marks = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-    return Axis(title, low, high, [(bare.at(mark), f"{mark:z,.{digits}f}") for mark in marks])
+    return Axis(
+        title, low, high, [(bare.at(mark), f"{mark:z,.{digits}f}") for mark in marks.tolist()]
+    )
 
 
 @dataclass(frozen=True)
