@@ -1,0 +1,1 @@
+"""N-1 security: each single outage, at the optimal dispatch or with redispatch allowed."""
