@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from acverify.dc.grid import DcModel
 from acverify.verdict.result import Document
+from relaxations.grid import FlowLimit
 
 CLASSES = {
     "both_feasible": "both feasible",
@@ -68,12 +70,12 @@ class Settings:
     distinct: bool = False
     connected: bool = False
     exhaustive: bool = False
-    effort: str = "thorough"
+    effort: str = "high"
     sample_limit: float = 60.0
     solver: str = "clarabel"
-    flow_limit: str = "apparent"
+    flow_limit: FlowLimit = "apparent"
     rating: str = "A"
-    dc_model: str = "matpower"
+    dc_model: DcModel = "matpower"
 
 
 @dataclass(frozen=True)
