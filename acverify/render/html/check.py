@@ -23,11 +23,14 @@ from acverify.render.html.costs import bound_blocks, key_figures, title
 from acverify.render.html.document import document
 from acverify.render.html.drawing import Map
 from acverify.render.html.limits import dispatch, limit_sections
-from acverify.render.html.marks import check_marks
+from acverify.render.html.market import market_sections
+from acverify.render.html.marks import check_marks, switch_marks
+from acverify.render.html.optimize import ots_bound_sections, search_sections
 from acverify.render.html.periods import periods_blocks, periods_head, worst_first
 from acverify.render.html.repair import repair_sections
 from acverify.render.period_text import period_name
 from acverify.render.text import branch_list, lines_open
+from acverify.studies.optimize.result import OptimizeResult
 from acverify.studies.repair_result import RepairResult
 from acverify.verdict.result import CheckResult, PeriodsResult
 
@@ -71,10 +74,15 @@ def _body(result: CheckResult, loads: Topology, places: Map) -> list[Block]:
         Figures(key_figures(result)),
         *(Text(note, "warning") for note in cut_short_lines(result.cut_short)),
         *(repair_sections(result) if isinstance(result, RepairResult) else ()),
+        *(search_sections(result) if isinstance(result, OptimizeResult) else ()),
         *section("The network", places.drawings(state, check_marks(result, state), subject)),
         *section("Every cause", long_table(("Cause",), "<", causes)),
         *limit_sections(result, state),
         *section("Bounds under the AC cost", bound_blocks(result)),
+        *ots_bound_sections(result, getattr(result, "ots_bound", None)),
+        *market_sections(
+            getattr(result, "market", None), places, state, switch_marks(result, True)
+        ),
         *warning_section(result.warnings),
         Section("What was checked", _record(result, state)),
     ]

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from acverify.model.network import Network
 from acverify.phrases import excerpt
 from acverify.render.html.blocks import Block
+from acverify.render.html.close_up import CLOSE_UP, close_up
 from acverify.render.html.labels import Label, placed
-from acverify.render.html.layout import adjacency, layout
+from acverify.render.html.layout import layout
 from acverify.render.html.plot import Trace, dots_path
 from acverify.render.text import printable
 from relaxations.arrays import Floats, Ints, Mask
 from relaxations.pairs import pair_key
 
 READABLE = 160  # buses, up to which each is named
-_CLOSE_UP, _CLOSE_UP_SEEDS = 56, 16  # buses
 _MOST_LABELLED = 30  # marks
 _FEW = 35  # buses, up to which a drawing is low
 _WIDTHS = {"narrow": 300.0, "medium": 600.0, "wide": 880.0}  # the least, as in the style sheet
+_STUB = 3.2  # percent of the height
 _MARGIN = np.array([4.0, 6.0])
 
 
@@ -32,6 +32,7 @@ class Style:
     name: str
     tone: str
     symbol: str = ""
+    minor: bool = False  # left out of a crowded drawing
 
 
 @dataclass(frozen=True)
@@ -70,15 +71,15 @@ class Map:
     def drawings(self, state: Network, marks: Sequence[Mark], subject: str) -> list[Block]:
         """The whole, and a close-up if that is too large to read. `marks` go by importance."""
         caption = "Places follow the connections, not geography."
-        whole = self._drawing(state, marks, f"The whole network. {caption}")
+        whole = self.drawing(state, marks, f"The whole network. {caption}")
         focal = [mark for mark in marks if mark.focal]
         if self.count <= READABLE or not focal:
             return [whole]
-        seeds = list(dict.fromkeys(bus for mark in focal for bus in self._buses_of(mark)))
-        part = Map(self.network, self._around(seeds[:_CLOSE_UP_SEEDS]))
-        some = "" if part.shown[seeds].all() else "part of "
+        places = [self._buses_of(mark) for mark in focal]
+        part = Map(self.network, close_up(state, places))
+        some = "" if part.shown[np.concatenate(places)].all() else "part of "
         caption = f"Close-up of {some}{subject}: {part.count} of {self.count:,} buses."
-        return [part._drawing(state, marks, caption), whole]
+        return [part.drawing(state, marks, caption), whole]
 
     @cached_property
     def points(self) -> Floats:
@@ -105,14 +106,10 @@ class Map:
         ends = self.first, self.second
         return [mark.index] if mark.on_bus else [int(end[mark.index]) for end in ends]
 
-    def _around(self, seeds: Sequence[int]) -> Mask:
-        graph = adjacency(len(self.shown), self.first[self.inside], self.second[self.inside])
-        hops = csgraph.dijkstra(graph, indices=seeds, min_only=True)
-        nearest = np.argsort(hops, kind="stable")[:_CLOSE_UP]
-        return np.isin(np.arange(len(hops)), nearest) & np.isfinite(hops) & self.shown
-
-    def _drawing(self, state: Network, marks: Sequence[Mark], caption: str) -> Drawing:
+    def drawing(self, state: Network, marks: Sequence[Mark], caption: str) -> Drawing:
         marks = [mark for mark in marks if self.shown[self._buses_of(mark)].all()]
+        if self.count > READABLE:
+            marks = [mark for mark in marks if not mark.style.minor]
         lines, buses = self._plain(state, marks)
         styles = dict.fromkeys(mark.style for mark in marks)
         marked = [self._marked(style, [m for m in marks if m.style == style]) for style in styles]
@@ -132,6 +129,7 @@ class Map:
             Trace("out of service", "line out", self._path(np.flatnonzero(plain & ~live))),
             Trace("", "line wire", self._path(np.flatnonzero(plain & live & ~is_dc))),
             Trace("DC line", "line link", self._path(np.flatnonzero(plain & live & is_dc))),
+            Trace("to the rest of the network", "line stub", self._stubs(live)),
         ]
         units = state.generators
         fed = np.isin(np.arange(len(self.shown)), units.bus[units.in_service])
@@ -139,6 +137,19 @@ class Map:
             Trace("bus", "dots bus", dots_path(self.points[self.shown & ~fed])),
             Trace("with a generator", "dots unit", dots_path(self.points[self.shown & fed])),
         ]
+
+    def _stubs(self, live: Mask) -> str:
+        """A short stroke, away from its neighbours, at each bus with a branch that is not shown."""
+        ends = np.array([self.first, self.second])
+        leaving = live & ~self.inside & self.network.buses.in_service[ends].all(axis=0)
+        buses = np.intersect1d(ends[:, leaving], np.flatnonzero(self.shown))
+        z = self.points @ [self.aspect, 1j]
+        here, there = ends[:, self.inside].ravel(), ends[::-1, self.inside].ravel()
+        away = np.full(len(z), 0.01j)
+        np.add.at(away, here, np.sign(z[here] - z[there]))
+        steps = _STUB * np.sign(away[buses])
+        rows = np.column_stack([self.points[buses], steps.real / self.aspect, steps.imag])
+        return "".join("M{:.2f} {:.2f}l{:.2f} {:.2f}".format(*row) for row in rows.tolist())
 
     def _marked(self, style: Style, marks: Sequence[Mark]) -> Trace:
         path = self._path(np.array([mark.index for mark in marks if not mark.on_bus], int))
@@ -168,7 +179,7 @@ class Map:
         found = {}
         for name, width in _WIDTHS.items():
             height = width / self.aspect * (1.7 if name == "narrow" else 1.0)
-            crowded = name == "narrow" and self.count > _CLOSE_UP
+            crowded = name == "narrow" and self.count > CLOSE_UP
             wanted = labels[: len(marks)] if crowded else labels
             found[name] = placed(wanted, self.points[self.shown], lines, (width, height))
         return found

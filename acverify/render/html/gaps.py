@@ -57,10 +57,8 @@ def _head(result: GapsResult) -> Head:
     ]
     if closest:
         worst, label = max(closest)
-        lead.append(f"By its best bound, no AC cost is more than {percent(worst)} from optimal.")
-        lead += [f"The widest gap is that of {label}."] * (len(closest) > 1)
+        lead.append(f"The widest gap that the best bound leaves is {percent(worst)}, for {label}.")
     if left := sum(row.ac_cost is not None for row in result.rows) - len(closest):
-        lead = [line.replace("no AC cost", "no AC cost that has one") for line in lead]
         lead.append(f"With an AC cost but no gap: {counted(left, 'row')}.")
     verdicts = tally(row.verdict or "not checked" for row in result.rows)
     size = counted(len(result.rows), "row")
@@ -79,12 +77,13 @@ def _gaps(result: GapsResult, names: list[str]) -> list[Block]:
         ]
         for row in result.rows
     ]
-    header = ("Input", "Verdict", "AC cost", "DC cost", *(f"Gap, {title(name)}" for name in names))
+    header = ("Input", "Verdict", "AC cost", "DC cost", *(title(name) for name in names))
     marked = any(
         row.ac_converged is False or any(_dagger(_bound(row, name)) for name in names)
         for row in result.rows
     )
-    table = long_table(header, "<<>>" + ">" * len(names), rows, shown=_SHOWN)
+    caption = "Costs, and the gap that each bound leaves"
+    table = long_table(header, "<<>>" + ">" * len(names), rows, caption, _SHOWN)
     return [*table, *[Text(_UNCONVERGED, "note")] * marked]
 
 

@@ -13,6 +13,7 @@ from relaxations.arrays import Floats, Ints
 
 _ALL_PAIRS = 320  # buses, up to which every pair has a term
 _SEVERAL_STARTS = 160  # buses
+_CROWDED = 60  # buses
 _PIVOTS = 40
 _NEAR_PAIRS = 30  # terms a bus, at most, in a large graph
 _MOST_STRETCH = 1.5
@@ -127,10 +128,22 @@ def _fitted(points: Floats, aspect: float) -> Floats:
     """Turned to lie along the box, and stretched a little to fill it."""
     points = points - points.mean(axis=0)
     points = _upright(points @ np.linalg.eigh(points.T @ points)[1][:, ::-1])
+    points = _spread(points)
     low, size = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 1e-9)
     room = np.array([aspect, 1.0])
     scale = np.minimum(room / size, _MOST_STRETCH * (room / size).min())
     return 0.5 + (points - low - size / 2) * scale / room
+
+
+def _spread(points: Floats) -> Floats:
+    """Gives crowded strips more room and lone tails less, keeping the order along each axis."""
+    if len(points) < _CROWDED:
+        return points
+    share = np.linspace(0, 1, 9)
+    even = [
+        np.interp(along, np.quantile(along, share), share) * np.ptp(along) for along in points.T
+    ]
+    return (points + np.transpose(even)) / 2
 
 
 def crossings(points: Floats, first: Ints, second: Ints) -> int:

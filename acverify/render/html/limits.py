@@ -19,13 +19,14 @@ from acverify.render.html.blocks import (
     long_table,
     section,
 )
-from acverify.render.html.plot import Axis, Frame, axis
+from acverify.render.html.plot import Frame, axis, rank_axis
 from acverify.verdict.options import Options
 from acverify.verdict.result import AcResult, CheckResult, GeneratorResult
 from relaxations.arrays import Floats, Ints, Mask
 
 AT_RATING = 99.9  # percent
 _AT_VOLTAGE = 1e-4  # p.u.
+_FAR = 0.21  # p.u.: a limit further from its voltage would flatten the chart
 _SHOWN = 6  # rows
 _LIMITED = {"apparent": "apparent power", "real": "real power", "current": "current"}
 
@@ -89,8 +90,11 @@ def _voltages(ac: AcResult, network: Network) -> list[Block]:
     found = Voltages.of(ac, network)
     order = np.lexsort((found.vm, found.high, found.low))  # so that the limits are a few steps
     rank, vm = np.arange(1, len(order) + 1), found.vm[order]
-    near = np.clip([found.low, found.high], vm.min() - 0.15, vm.max() + 0.15)
-    frame = Frame(_ranks("Buses, by limits and voltage", len(vm)), axis("p.u.", [vm, *near]))
+    limits = np.array([found.low, found.high])
+    near = limits[np.abs(limits - found.vm) < _FAR]
+    frame = Frame(
+        rank_axis("Buses, by limits and voltage", len(vm)), axis("p.u.", np.append(vm, near))
+    )
     lowest, highest = found.at_lowest[order], found.at_highest[order]
     plot = frame.plot(
         f"From {vm.min():.3f} to {vm.max():.3f} p.u. At a limit: {highest.sum():,} at the upper, "
@@ -124,7 +128,7 @@ def _loadings(ac: AcResult, network: Network, options: Options) -> list[Block]:
     rated.sort(key=lambda each: -round(each[0], 2))
     loading, rank = np.array([each[0] for each in rated]), np.arange(1, len(rated) + 1)
     limited = f"% of rating {options.rating}, in {_LIMITED[options.flow_limit]}"
-    frame = Frame(_ranks("Branches, by loading", len(rated)), axis(limited, [0, 100]))
+    frame = Frame(rank_axis("Branches, by loading", len(rated)), axis(limited, [0, 100]))
     full, unrated = loading >= AT_RATING, len(ac.branches) - len(rated)
     plot = frame.plot(
         f"At the rating: {full.sum():,} of {counted(len(rated), 'branch', 'branches')}."
@@ -181,7 +185,3 @@ def _trouble(result: CheckResult, network: Network) -> list[Block]:
 
 def _ratings(network: Network, options: Options) -> Floats:
     return network.branches.ratings_mva[:, RATINGS.index(options.rating)]
-
-
-def _ranks(title: str, count: int) -> Axis:
-    return axis(title, [0.5, count + 0.5], whole=True, margin=0.0)

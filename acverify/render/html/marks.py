@@ -10,23 +10,23 @@ from acverify.render.html.drawing import Mark, Style
 from acverify.render.html.limits import AT_RATING, Voltages
 from acverify.verdict.result import AcResult, CheckResult
 
-OPENED = Style("opened", "opened", "break")
-BLAMED = Style("opened, and to blame", "blamed", "cross")
+_OPENED = Style("opened", "opened", "break")
+_BLAMED = Style("opened, and to blame", "blamed", "cross")
 _ADDED = Style("put into service", "added", "plus")
 _UNBALANCED = Style("power does not balance", "trouble", "ring")
 _BINDS = Style("limit in the way", "tight", "diamond")
 _LINE_BINDS = Style("branch limit in the way", "tight")
 _FULL = Style("at its rating", "tight")
-_HIGH = Style("at its highest voltage", "tight", "up")
-_LOW = Style("at its lowest voltage", "tight", "down")
+_HIGH = Style("at its highest voltage", "tight", "up", minor=True)
+_LOW = Style("at its lowest voltage", "tight", "down", minor=True)
 _DEAD = Style("de-energised", "dead", "hollow")
 
 _BLAME = ("enough_to_close", "opened_lines")
 _LIMITS = {
-    "voltage_limit": "voltage",
-    "generator_limit": "generator",
-    "rating": "rating",
-    "angle_limit": "angle",
+    "voltage_limit": "voltage limit",
+    "generator_limit": "generator limit",
+    "rating": "at rating",
+    "angle_limit": "angle limit",
 }
 _TROUBLE = {
     "real_shortfall": "lacks MW",
@@ -40,20 +40,24 @@ _TROUBLE = {
 def check_marks(result: CheckResult, state: Network) -> list[Mark]:
     """By importance, and one for each element. `state` is the network with the topology applied."""
     causes = list(_cause_marks(result, state))
-    switched = [
-        Mark(style, False, row - 1, f"{name} {word}", focal=not causes)
-        for style, word, rows, names in (
-            (OPENED, "open", result.open, result.open_names),
-            (_ADDED, "closed", result.close, result.close_names),
-        )
-        for row, name in zip(rows, names, strict=True)
-    ]
+    switched = switch_marks(result, focal=not causes)
     dead = [Mark(_DEAD, True, bus) for bus in energise(state).dead_bus_rows.tolist()]
     limits = _limit_marks(result.ac, state, not switched) if result.ac else ()
     first: dict[tuple[bool, int], Mark] = {}
     for mark in (*causes, *switched, *dead, *limits):
         first.setdefault((mark.on_bus, mark.index), mark)
     return list(first.values())
+
+
+def switch_marks(result: CheckResult, focal: bool) -> list[Mark]:
+    return [
+        Mark(style, False, row - 1, f"{name} {word}", focal)
+        for style, word, rows, names in (
+            (_OPENED, "open", result.open, result.open_names),
+            (_ADDED, "closed", result.close, result.close_names),
+        )
+        for row, name in zip(rows, names, strict=True)
+    ]
 
 
 def _cause_marks(result: CheckResult, network: Network) -> Iterator[Mark]:
@@ -63,7 +67,7 @@ def _cause_marks(result: CheckResult, network: Network) -> Iterator[Mark]:
         is_limit = cause.kind in _LIMITS
         word = _LIMITS.get(cause.kind) or _TROUBLE.get(cause.kind, "")
         for row in cause.branches:
-            style = _LINE_BINDS if is_limit else BLAMED
+            style = _LINE_BINDS if is_limit else _BLAMED
             text = f"{network.branch_name(row - 1)} {word if is_limit else 'open'}"
             yield Mark(style, False, row - 1, text, focal=True)
         for rank, number in enumerate(cause.buses):

@@ -3,7 +3,6 @@
 from acverify.phrases import counted
 from acverify.render.check import evidence
 from acverify.render.html.blocks import (
-    Bar,
     Block,
     Cell,
     Figure,
@@ -15,7 +14,8 @@ from acverify.render.html.blocks import (
     warning_section,
 )
 from acverify.render.html.costs import bounds_table
-from acverify.render.html.plot import Axis, axis
+from acverify.render.html.market import market_total_sections
+from acverify.render.html.plot import Axis, axis, signed_bar
 from acverify.render.period_text import merged_warnings, period_name
 from acverify.render.text import branch_list, money, percent, tally
 from acverify.verdict.result import Bound, CheckResult, PeriodsResult
@@ -58,6 +58,7 @@ def periods_blocks(result: PeriodsResult) -> list[Block]:
         *section(
             "Bounds under the total cost", [bounds_table(totals.ac_cost, bounds)] * bool(bounds)
         ),
+        *market_total_sections(getattr(result, "market", None)),
         *warning_section(merged_warnings(result.periods)),
     ]
 
@@ -71,12 +72,6 @@ def worst_first(result: PeriodsResult) -> list[int]:
         return ("infeasible", "unknown", "feasible").index(period.verdict), -cost
 
     return sorted(range(len(result.periods)), key=rank)
-
-
-def signed_bar(value: float | None, scale: Axis) -> Bar:
-    """From zero: to the right for a gain, and hatched to the left for a loss."""
-    zero, end = scale.at(0), scale.at(value or 0)
-    return Bar([(min(zero, end), max(zero, end), "" if end >= zero else "loss")], rule=zero)
 
 
 def _row(period: CheckResult, savings: Axis) -> list[Cell]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acverify.render.html.blocks import Block
+from acverify.render.html.blocks import Bar, Block
 from relaxations.arrays import Floats
 
 _MANY_DOTS = 200
@@ -45,6 +45,16 @@ def axis(title: str, values: ArrayLike, *, whole: bool = False, margin: float = 
     return Axis(
         title, low, high, [(bare.at(mark), f"{mark:z,.{digits}f}") for mark in marks.tolist()]
     )
+
+
+def rank_axis(title: str, count: int) -> Axis:
+    return axis(title, [0.5, count + 0.5], whole=True, margin=0.0)
+
+
+def signed_bar(value: float | None, scale: Axis) -> Bar:
+    """From zero: to the right for a gain, and hatched to the left for a loss."""
+    zero, end = scale.at(0), scale.at(value or 0)
+    return Bar([(min(zero, end), max(zero, end), "" if end >= zero else "loss")], rule=zero)
 
 
 @dataclass(frozen=True)
@@ -96,10 +106,12 @@ class Frame:
         return self.line(name, [self.x.low, self.x.high], [y, y], tone)
 
     def steps(self, name: str, y: Floats, tone: str = "limit") -> Trace:
-        """A level for each of x = 1, 2, 3 and so on."""
-        starts = np.flatnonzero(np.append(True, y[1:] != y[:-1]))
-        edges = np.repeat(np.append(starts, len(y)) + 0.5, 2)[1:-1]
-        return self.line(name, edges, np.repeat(y[starts], 2), tone)
+        """A level for each of x = 1, 2, 3 and so on, where it is on the axis."""
+        edges = np.flatnonzero(np.r_[True, y[1:] != y[:-1], True])
+        runs = zip(edges[:-1] + 0.5, edges[1:] + 0.5, y[edges[:-1]], strict=True)
+        shown = [run for run in runs if self.y.low <= run[2] <= self.y.high]
+        path = "".join(_through(self._points([a, b], [level, level])) for a, b, level in shown)
+        return Trace(name, f"line {tone}", path)
 
     def _points(self, x: ArrayLike, y: ArrayLike) -> Floats:
         values = np.array([x, y], float)

@@ -18,7 +18,7 @@ from acverify.render.html.blocks import (
 from acverify.render.html.document import document
 from acverify.studies.survey.result import CLASSES, Group, Share, SurveyResult
 
-_BLAMED_SHOWN = 20
+_BLAMED_SHOWN = 15
 
 
 def survey_page(result: SurveyResult) -> str:
@@ -28,7 +28,7 @@ def survey_page(result: SurveyResult) -> str:
         *section("Lines most often to blame", _blamed(result)),
         *section("What settled each sample", _steps(result)),
         *warning_section(result.warnings),
-        *section("How it was run", [Text(result.drawn), Text(_settings(result))]),
+        *section("How it was run", [Text(_settings(result))]),
     ]
     return document(_head(result), blocks)
 
@@ -40,7 +40,12 @@ def _head(result: SurveyResult) -> Head:
     if result.samples:
         lead = [
             f"Feasible in AC: {runs:,} of {size} ({100 * runs / result.samples:.1f}%).",
-            f"Of those that DC accepts, {counts['dc_only']:,} of {accepted:,} cannot run in AC.",
+            f"Accepted in DC but infeasible in AC: {counts['dc_only']:,}"
+            + (
+                f" ({100 * counts['dc_only'] / accepted:.1f}% of those settled that DC accepts)."
+                if accepted
+                else "."
+            ),
             f"Left unknown: {counts['unknown']:,}. Unswitched, the network is {result.unswitched}.",
         ]
     if not result.complete:
