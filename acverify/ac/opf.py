@@ -15,8 +15,8 @@ from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 
 _DIVERGING = 1e8  # multipliers grow without end where the constraints cannot be met
-_NEARLY = 0.8  # of a limit; from here on it is kept
-_SETTLED = 1e-1  # p.u. of mismatch, below which an iterate's flows say which limits matter
+_NEARLY, _FAR = 0.65, 1.2  # shares of a limit
+_SETTLED = 1.0  # p.u. of mismatch, below which an iterate's flows say which limits matter
 _MOST_ROUNDS = 8
 
 
@@ -82,17 +82,19 @@ def assessed(energised: Energised, point: OperatingPoint) -> AcSolution:
 def _hastily(
     energised: Energised, point: OperatingPoint, known: Multipliers | None, deadline: Deadline
 ) -> Ending:
-    """Keeps few branch limits. Where the iterates pass another, goes on from there with it."""
+    """Keeps few branch limits. Where the iterates pass another, it is added for a new run."""
     limits = Limits(energised.grid)
     watched = limits.used(point, _NEARLY) if known else Watched.every(energised.grid, False)
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         watched = watched if rounds_left else Watched.every(energised.grid)
         lookout = _Lookout(OpfProblem(energised, watched), limits, deadline)
         ending = run_ipopt(lookout.problem, point, known, lookout.go_on, hasty=True)
-        point, known = ending.point, ending.multipliers
-        if lookout.failing or watched.covers(limits.used(point, 1)):
+        if lookout.failing or watched.covers(limits.used(ending.point, 1)):
             break
-        watched |= limits.used(point, _NEARLY)
+        # From far outside a limit, the way back can lead to a dearer optimum than a new start does.
+        if known or watched.covers(limits.used(ending.point, _FAR)):
+            point, known = ending.point, ending.multipliers
+        watched |= limits.used(ending.point, _NEARLY)
     return ending
 
 
