@@ -75,6 +75,11 @@ def add_command(
     return parser
 
 
+def shared_option(flag: str) -> dict[str, Any]:
+    """For a command that lists it in a group of its own."""
+    return _OPTIONS[flag]
+
+
 def keywords(parsed: argparse.Namespace) -> dict[str, Any]:
     """The options that were given, as the arguments of the command's function."""
     return {

@@ -56,7 +56,7 @@ def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str =
     island = island_labels(len(buses), branches.from_bus[closed], branches.to_bus[closed])
     links = network.dc_lines
     linked = links.in_service & buses.in_service[links.from_bus] & buses.in_service[links.to_bus]
-    needs = _needs_power(network)
+    needs = needs_power(network)
     needs[links.from_bus[linked]] = needs[links.to_bus[linked]] = True
     live = buses.in_service & np.isin(island, island[needs])
     bus_rows = np.flatnonzero(live)
@@ -88,7 +88,7 @@ def energise(network: Network, flow_limit: FlowLimit = "apparent", rating: str =
     )
 
 
-def _needs_power(network: Network) -> Mask:
+def needs_power(network: Network) -> Mask:
     units = network.generators
     above_zero = np.maximum(units.pmin_mw, units.qmin_mvar) > 0
     below_zero = np.minimum(units.pmax_mw, units.qmax_mvar) < 0

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from acverify.phrases import amount, counted, listed
+from acverify.render import market, ots_bound, security
 from acverify.render.text import branch_list, lines_open, money, percent, row_of
 from acverify.verdict.result import Bound, CheckResult
 
@@ -14,6 +15,8 @@ _STAGES = {
     "repair": "the repair",
     "causes": "the search for causes",
     "verdict": "the verdict",
+    "prices": "the prices",
+    "security": "the N-1 study",
     "dc": "the DC-OPF",
     "unswitched": "the unswitched network",
 }
@@ -35,7 +38,15 @@ def growing_lines(result: CheckResult) -> list[str]:
 
 def lines(result: CheckResult, repair_command: str | None) -> list[str]:
     closing = [*cut_short_lines(result.cut_short), *_advice(result, repair_command)]
-    return [*growing_lines(result), *([""] if closing else []), *closing]
+    return [*growing_lines(result), *_additions(result), *([""] if closing else []), *closing]
+
+
+def _additions(result: CheckResult) -> list[str]:
+    return [
+        *(["", *ots_bound.lines(result.ots_bound)] if result.ots_bound else []),
+        *(market.lines(result.market) if result.market else []),
+        *(["", *security.lines(result.security)] if result.security else []),
+    ]
 
 
 def headline(result: CheckResult) -> str:

@@ -1,8 +1,9 @@
 """Several periods on a terminal: a row each, and weighted totals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from acverify.phrases import counted
+from acverify.render import market, security
 from acverify.render.check import cut_short_lines, evidence
 from acverify.render.period_text import merged_warnings, period_name
 from acverify.render.text import branch_list, money, percent, table, tally
@@ -27,13 +28,22 @@ def lines(result: PeriodsResult, repair_command: str | None, *extra: Column) -> 
     if repair_command and any(period.open for period in failed):
         closing.append(f"To search for topologies that run: {repair_command}")
     headline = f"{result.verdict.upper()}  {result.case}, {size}: {verdicts}"
-    return [headline, "", *_table(result, extra), *([""] if closing else []), *closing]
+    payments = market.total_lines(result.market) if result.market else []
+    rows = _table(result, [*extra, *_added_columns(result)])
+    return [headline, "", *rows, *payments, *([""] if closing else []), *closing]
 
 
 def warnings(result: CheckResult | PeriodsResult) -> list[str]:
     if isinstance(result, CheckResult):
         return list(result.warnings)
     return merged_warnings(result.periods)
+
+
+def _added_columns(result: PeriodsResult) -> Iterator[Column]:
+    if any(period.ots_bound for period in result.periods):
+        yield "OTS bound", lambda p: money(p.ots_bound.value if p.ots_bound else None)
+    if any(period.security for period in result.periods):
+        yield "Secure outages", lambda p: security.summary(p.security)
 
 
 def _table(result: PeriodsResult, extra: Sequence[Column]) -> list[str]:

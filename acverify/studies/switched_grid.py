@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from acverify.model.energised import Energised, _needs_power, energise
+from acverify.model.energised import Energised, energise, needs_power
 from acverify.model.network import Network
 from acverify.model.topology import Topology
 from acverify.verdict.options import Options
@@ -31,7 +31,7 @@ def switched_grid(
 
 
 def _needed(energised: Energised) -> Mask:
-    needed = _needs_power(energised.network)[energised.bus_rows]
+    needed = needs_power(energised.network)[energised.bus_rows]
     needed[energised.grid.generators.bus[len(energised.generator_rows) :]] = True  # DC lines
     return needed
 

@@ -1,6 +1,8 @@
 """Checks topologies of one network under one set of loads and units, solving none twice."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from acverify.dc.opf import DcSolution, solve_dc_opf
 from acverify.deadline import Deadline
@@ -25,6 +27,8 @@ _UNSWITCHED = Cause(
     "unswitched_infeasible", (), (), (), "The unswitched network is infeasible too."
 )
 
+Stage = Callable[["Checker", Topology, CheckResult, Deadline, Progress], CheckResult]
+
 
 @dataclass(eq=False)
 class Checker:
@@ -33,6 +37,8 @@ class Checker:
     candidate: Candidate
     options: Options
     bound_evidence: dict[str, Evidence] | None = None  # of the last check, if a dict is given
+    before_bounds: tuple[Stage, ...] = ()  # a time limit costs the bounds before these
+    after_bounds: tuple[Stage, ...] = ()
     faults: set[str] = field(default_factory=set)  # that a caller caught and went on from
     _ladders: dict[bytes, Ladder] = field(default_factory=dict)
     _dc_solutions: dict[bytes, DcSolution] = field(default_factory=dict)
@@ -73,18 +79,21 @@ class Checker:
 
     def complete(self, topology: Topology, deadline: Deadline, progress: Progress) -> CheckResult:
         """All that follows the verdict, as far as that was reached."""
-        result, energised = self.verdict_only(topology), self.ladder(topology).energised
+        result = self.verdict_only(topology)
         progress.found(result)
         result = self._with_savings(result, topology, deadline, progress)
         if result.proof is not None:
             progress.starting("finding the cause")
             result = self._explained(result, topology, deadline)
         progress.found(result)
-        for name in (*self.options.bounds, *[TIGHTENED] * self.options.tighten):
-            progress.starting(f"{name if name == TIGHTENED else name.upper()} bound")
-            result, evidence = with_bound(result, energised, name, deadline)
-            if evidence is not None and self.bound_evidence is not None:
-                self.bound_evidence[name] = evidence
+        stages: tuple[Stage, ...] = (
+            *self.before_bounds,
+            *(partial(_bounded, name) for name in self.options.bounds),
+            *self.after_bounds,
+            *[partial(_bounded, TIGHTENED)] * self.options.tighten,
+        )
+        for stage in stages:
+            result = stage(self, topology, result, deadline, progress)
             progress.found(result)
         return result
 
@@ -126,7 +135,9 @@ class Checker:
         dc, dc_before = (self.dc_solution(each, deadline) for each in (topology, unswitched))
         before = self.ladder(unswitched).finding
         if switched := topology.switches(self.network):
-            more_follows = self.options.bounds or result.proof is not None
+            more_follows = (
+                self.options.bounds or self.before_bounds or self.after_bounds or result.proof
+            )
             share = deadline.share(0.5 if more_follows else 1.0)
             before = self.finding(unswitched, share, progress.within("unswitched network"))
         stopped = {
@@ -167,6 +178,21 @@ class Checker:
 
     def _key(self, topology: Topology) -> bytes:
         return topology.branch_status(self.network).tobytes()
+
+
+def _bounded(
+    name: str,
+    checker: Checker,
+    topology: Topology,
+    result: CheckResult,
+    deadline: Deadline,
+    progress: Progress,
+) -> CheckResult:
+    progress.starting(f"{name if name == TIGHTENED else name.upper()} bound")
+    result, evidence = with_bound(result, checker.ladder(topology).energised, name, deadline)
+    if evidence is not None and checker.bound_evidence is not None:
+        checker.bound_evidence[name] = evidence
+    return result
 
 
 def _causes(ladder: Ladder, topology: Topology) -> tuple[Cause, ...]:

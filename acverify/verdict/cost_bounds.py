@@ -7,7 +7,7 @@ from dataclasses import replace
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from acverify.verdict.islands import fails_whatever_the_currents
-from acverify.verdict.result import Bound, CheckResult, percent_below
+from acverify.verdict.result import Bound, CheckResult, noting, percent_below
 from relaxations.bounds import WEAKER, LowerBound, lower_bound
 from relaxations.evidence import Evidence
 from relaxations.tightening.bounds import tightened_cost
@@ -64,10 +64,4 @@ def _judged(result: CheckResult, name: str, found: LowerBound) -> tuple[Bound, s
 def _adding(
     result: CheckResult, name: str, bound: Bound, cut_short: bool = False, warning: str = ""
 ) -> CheckResult:
-    new_warnings = (warning,) if warning and warning not in result.warnings else ()
-    return replace(
-        result,
-        bounds={**result.bounds, name: bound},
-        cut_short=result.cut_short + ((name,) if cut_short else ()),
-        warnings=result.warnings + new_warnings,
-    )
+    return noting(replace(result, bounds={**result.bounds, name: bound}), name, cut_short, warning)

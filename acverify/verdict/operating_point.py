@@ -28,34 +28,34 @@ def ac_result(energised: Energised, solution: AcSolution) -> AcResult:
         max_violation=flows.worst,
         converged=solution.converged,
         seconds=solution.seconds,
-        buses=_records(
+        buses=records(
             BusResult,
             *(energised.bus_ids, point.vm, np.degrees(point.va), _or_none(prices)),
-            _names(names.buses, energised.bus_rows),
+            own_names(names.buses, energised.bus_rows),
         ),
-        generators=_records(
+        generators=records(
             GeneratorResult,
             *(energised.generator_rows + 1, *units),
-            _names(names.generators, energised.generator_rows),
+            own_names(names.generators, energised.generator_rows),
         ),
-        branches=_records(
+        branches=records(
             BranchResult,
             energised.branch_rows + 1,
             _or_none(100 * flows.loading / np.where(np.isfinite(rating), rating, np.nan)),
             *(part for end in ends for part in (end.real, end.imag)),
-            _names(names.branches, energised.branch_rows),
+            own_names(names.branches, energised.branch_rows),
         ),
-        dc_lines=_records(DcLineResult, energised.dc_line_rows + 1, -p_from, p_to, q_from, q_to),
+        dc_lines=records(DcLineResult, energised.dc_line_rows + 1, -p_from, p_to, q_from, q_to),
     )
 
 
 def solved_point(network: Network, ac: AcResult) -> SolvedPoint:
     """The same point over the network's whole tables, as an export takes it."""
 
-    def spread(records: Sequence[Any], size: int, *columns: str) -> list[Floats]:
+    def spread(found: Sequence[Any], size: int, *columns: str) -> list[Floats]:
         whole = np.full((len(columns), size), np.nan)
-        rows = [network.bus_positions[r.id] if hasattr(r, "id") else r.row - 1 for r in records]
-        whole[:, rows] = np.array([[getattr(r, name) for r in records] for name in columns], float)
+        rows = [network.bus_positions[r.id] if hasattr(r, "id") else r.row - 1 for r in found]
+        whole[:, rows] = np.array([[getattr(r, name) for r in found] for name in columns], float)
         return list(whole)
 
     vm, va, price = spread(ac.buses, len(network.buses), "vm_pu", "va_deg", "price")
@@ -66,7 +66,7 @@ def solved_point(network: Network, ac: AcResult) -> SolvedPoint:
     )
 
 
-def _records(record: type, *columns: Any) -> tuple[Any, ...]:
+def records(record: type, *columns: Any) -> tuple[Any, ...]:
     return tuple(map(record, *(column.tolist() for column in columns)))
 
 
@@ -74,5 +74,5 @@ def _or_none(values: Floats) -> Any:
     return np.where(np.isnan(values), np.array(None), values)
 
 
-def _names(names: tuple[str, ...], rows: Ints) -> Any:
+def own_names(names: tuple[str, ...], rows: Ints) -> Any:
     return np.array(names, dtype=object)[rows] if names else np.full(len(rows), None)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 
 from acverify.deadline import Deadline
 from acverify.errors import Problems
 from acverify.formats.candidate import Candidate
-from acverify.verdict.checker import Checker
+from acverify.verdict.checker import Checker, Stage
 from acverify.verdict.options import Options, deadline_from, read_options, require_time_limit
 from acverify.verdict.outputs import Outputs
 from relaxations.evidence import Evidence
@@ -19,10 +21,22 @@ class Request:
     deadline: Deadline
     has_time_limit: bool
     outputs: Outputs
+    before_bounds: tuple[Stage, ...] = ()
+    after_bounds: tuple[Stage, ...] = ()
 
     def checker(self) -> Checker:
         evidence: dict[str, Evidence] | None = None if self.outputs.certificate is None else {}
-        return Checker(self.candidate, self.options, evidence)
+        return Checker(
+            self.candidate, self.options, evidence, self.before_bounds, self.after_bounds
+        )
+
+    def having_read(self, *sources: object) -> "Request":
+        """Raises InputError if an output would be written over one of these further inputs."""
+        files = [Path(each) for each in sources if isinstance(each, str | PathLike)]
+        candidate = replace(self.candidate, sources=(*self.candidate.sources, *files))
+        if files:
+            self.outputs.require(candidate)
+        return replace(self, candidate=candidate)
 
 
 def read_request(

@@ -1,10 +1,13 @@
 """What a check returns. Rows count from 1, and buses go by the case's own numbers."""
 
 import math
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, Literal
 
+from acverify.verdict.market_result import MarketResult, MarketTotals
 from acverify.verdict.options import Options
+from acverify.verdict.ots_bound_result import OtsBound
+from acverify.verdict.security_result import Security
 
 SCHEMA = 1
 
@@ -177,6 +180,9 @@ class CheckResult(Document):
     name: str | None = None
     weight: float = 1.0
     meta: Any = None
+    security: Security | None = None
+    market: MarketResult | None = None
+    ots_bound: OtsBound | None = None
 
 
 @dataclass(frozen=True)
@@ -202,6 +208,7 @@ class PeriodsResult(Document):
     periods: tuple[CheckResult, ...]
     totals: Totals
     meta: Any = None
+    market: MarketTotals | None = None
 
 
 def percent_below(value: float | None, reference: float | None) -> float | None:
@@ -211,3 +218,12 @@ def percent_below(value: float | None, reference: float | None) -> float | None:
     if abs(reference) < 1e-9:
         return 0.0 if abs(value) < 1e-6 else None
     return 100 * (reference - value) / abs(reference)
+
+
+def noting(result: CheckResult, stage: str, cut_short: bool, *warnings: str) -> CheckResult:
+    """The result with what a stage has to say about itself."""
+    return replace(
+        result,
+        cut_short=result.cut_short + (stage,) * cut_short,
+        warnings=tuple(dict.fromkeys((*result.warnings, *filter(None, warnings)))),
+    )
