@@ -4,9 +4,11 @@ import argparse
 import shlex
 from typing import Any
 
+import acverify
 from acverify.cli.common import DONE, UNKNOWN, add_command, keywords, print_json
 from acverify.cli.console import Console, warn
 from acverify.cli.reading import add_reading_options
+from acverify.cli.security import add_outage_options
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "--switchable": {
@@ -43,15 +45,20 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="write the result as a topology.json"
     )
+    group = parser.add_argument_group("N-1 security, in DC")
+    group.add_argument(
+        "--n-1", action="store_true", help="the dispatch must survive each single outage"
+    )
+    add_outage_options(group)
     add_reading_options(parser)
+    parser.epilog = "example: acverify switch --case ieee118_ots --max-open 3 -o topology.json"
 
 
 def run(parsed: argparse.Namespace) -> int:
     from acverify.render import switch as view
-    from acverify.studies.switch import switch
 
     with Console(None) as console:
-        result = switch(**keywords(parsed), progress=console)
+        result = acverify.switch(**keywords(parsed), progress=console)
     if parsed.json:
         print_json(result.to_dict())
     else:

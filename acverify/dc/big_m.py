@@ -34,11 +34,15 @@ class BigM:
     assumed: Mask
 
 
-def big_m(grid: DcGrid, switchable: LineSet, max_open: int, deadline: Deadline) -> BigM:
+def big_m(
+    grid: DcGrid, switchable: LineSet, max_open: int, deadline: Deadline, lost: LineSet = ()
+) -> BigM:
+    """The `lost` lines are out in every topology, besides the `max_open` that are opened."""
+    switchable = tuple(line for line in switchable if line not in lost)
     lines = grid.lines
     low, high, assumed = _finite_flows(grid)
     at_limits = lines.reactance * np.array([low, high, np.zeros(len(lines))]) + lines.shift
-    paths = _Paths(grid, np.abs(at_limits).max(axis=0), switchable)
+    paths = _Paths(grid, np.abs(at_limits).max(axis=0), switchable, lost)
     angle = np.zeros(len(lines))
     for line in switchable:
         angle[line] = paths.longest_detour(line, max_open - 1, deadline)
@@ -79,11 +83,11 @@ def _total_supply(grid: DcGrid) -> float:
 class _Paths:
     """Shortest paths, with the widest angle across each line as its length."""
 
-    def __init__(self, grid: DcGrid, length: Floats, switchable: LineSet) -> None:
+    def __init__(self, grid: DcGrid, length: Floats, switchable: LineSet, lost: LineSet) -> None:
         self._grid, self._switchable = grid, frozenset(switchable)
         self._graph = sparse.csr_matrix(bus_line_graph(grid))
         self._from_line = slice(self._graph.indptr[grid.bus_count], None)
-        self._length = length
+        self._length = np.where(np.isin(range(len(length)), lost), inf, length)
         self._graph.data[:] = 0.0
         self._any_path = _heaviest_forest(grid, length)
 

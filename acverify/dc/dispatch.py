@@ -21,7 +21,7 @@ from relaxations.arrays import Floats, Ints, sum_by
 OVERLOAD = 1e-5  # p.u.; a least overload above it shows that there is no dispatch
 _HEIGHT_UNIT = 1e-2  # of a typical price; small, so that the solver's tolerance costs little
 _HEIGHT_ERROR = 3e-7  # in that unit: just above the solver's tolerance
-_TANGENT_ROUNDS = 60
+_CUT_ROUNDS = 60
 _DEVEX = 1  # pricing whose weights cost nothing to set up again after a change
 _LONG_SOLVE = 2000  # buses from which a solve may take long enough to want Ctrl-C
 
@@ -42,6 +42,8 @@ class Dispatch:
     limit_price: Floats | None = None
     shift_price: Floats | None = None  # the rise in cost for a radian more of each line's shift
     link_price: Floats | None = None  # and for a unit more of each DC line's `link_rest`
+    lost_lines: LineSet = ()  # whose outage sets the cost
+    lost_units: tuple[int, ...] = ()  # whose outage leaves no dispatch
 
     @property
     def feasible(self) -> bool:
@@ -92,12 +94,22 @@ class Dispatcher:
             columns = self._heights.stop + np.append(changed, changed + len(lines))
             most = np.tile(np.where(is_open, 0.0, inf), 2)
             self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), most)
+        if self.grid.moves_demand[changed].any():
+            self._set_demand(open)
         self._changed = open, free
+
+    def _set_demand(self, open: LineSet, lost_unit: int | None = None) -> None:
+        grid = self.grid
+        rest = _beyond_minimums(grid) + grid.on_opening @ np.isin(range(len(grid.lines)), open)
+        if lost_unit is not None:
+            rest[grid.offers.bus[lost_unit]] += grid.offers.low[lost_unit]
+        rows = len(grid.lines) + np.arange(grid.bus_count, dtype=np.int32)
+        self._highs.changeRowsBounds(len(rows), rows, rest, rest)
 
     def _refined(self, open: LineSet, below: float) -> Dispatch:
         """Adds tangents where the squares are underestimated, until none is."""
         found = Dispatch(open, -inf)
-        for _ in range(_TANGENT_ROUNDS):
+        for _ in range(_CUT_ROUNDS):
             floor = self._run(below)
             if floor == -inf:
                 break
@@ -175,6 +187,11 @@ def _scale_and_base(grid: DcGrid) -> tuple[float, float]:
     return grid.offers.price_scale, float(grid.offers.base.sum())
 
 
+def _beyond_minimums(grid: DcGrid) -> Floats:
+    """The demand that is left at each bus when every unit is at its minimum."""
+    return grid.demand - sum_by(grid.offers.bus, grid.offers.low, grid.bus_count)
+
+
 def _membership(group: Ints, size: int) -> sparse.csr_array:
     """A row a group, with 1 in the column of each member."""
     members = np.arange(len(group))
@@ -200,6 +217,6 @@ def _program(grid: DcGrid, heights: int, overloads: bool) -> highs.Highs:
         np.concatenate([np.broadcast_to(column[part], column[0].shape[1]) for column in columns])
         for part in (1, 2, 3)
     )
-    right = np.append(lines.shift, grid.demand - sum_by(offers.bus, offers.low, buses))
+    right = np.append(lines.shift, _beyond_minimums(grid))
     matrix = sparse.hstack([column[0] for column in columns])
     return highs.load(cost, (low, high), matrix, (right, right))

@@ -1,6 +1,6 @@
 """A grid as the DC approximation sees it: lossless lines, demand, and offers of real power."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -45,6 +45,15 @@ class DcLines(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class Contingencies:
+    """The lines and units that may be lost, one at a time, and each line's rating after that."""
+
+    lines: Ints
+    units: Ints
+    rating: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class DcGrid:
     """`on_opening[bus, line]` is the rise in demand when a line opens, from shunts of its own."""
 
@@ -53,6 +62,7 @@ class DcGrid:
     demand: Floats
     on_opening: sparse.csr_array
     offers: Offers
+    contingencies: Contingencies | None = None
 
     @property
     def bus_count(self) -> int:
@@ -61,6 +71,15 @@ class DcGrid:
     @cached_property
     def moves_demand(self) -> Mask:
         return abs(self.on_opening).sum(axis=0) > 0
+
+    @property
+    def in_emergency(self) -> "DcGrid":
+        """After an outage the emergency ratings hold, and no angle limits."""
+        assert self.contingencies is not None
+        rating = self.contingencies.rating
+        return replace(
+            self, lines=replace(self.lines, low=-rating, high=rating), contingencies=None
+        )
 
     def lines_at(self, rows: Ints | LineSet) -> Ints:
         """The lines in these rows of the network. A row that is not energised has none."""

@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 from math import isfinite
 
-from acverify.dc.grid import dc_grid
+from acverify.dc.contingencies import Security, ots_grid
 from acverify.dc.options import OtsOptions
 from acverify.dc.topologies import Topologies
 from acverify.deadline import Deadline
-from acverify.model.energised import energise
 from acverify.model.network import Network
 
 
@@ -23,12 +22,16 @@ class Margin:
 
 
 def margins(
-    network: Network, open: tuple[int, ...], options: OtsOptions, deadline: Deadline
+    network: Network,
+    open: tuple[int, ...],
+    options: OtsOptions,
+    deadline: Deadline,
+    security: Security | None = None,
 ) -> list[Margin]:
     """One for each of these rising rows, which are closed and energised in the network."""
     if not open:
         return []
-    grid = dc_grid(energise(network, rating=options.rating), options.dc_model)
+    grid = ots_grid(network, options, security)
     lines = tuple(grid.lines_at(open).tolist())
     space = Topologies(grid, lines, replace(options, allow_islands=True), deadline)
 

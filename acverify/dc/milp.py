@@ -22,17 +22,43 @@ def build_model(
     model.open = pyo.Var(switchable, domain=pyo.Binary)
     model.nothing = pyo.Var(bounds=(0, 0))  # Pyomo takes no constraint without a variable
     model.cuts = pyo.ConstraintList()
+    model.outages = pyo.Block(pyo.NonNegativeIntegers)
     _add_liveness(model, grid, allow_islands)
     off = _lines_off(model, grid)
     _add_lines(model, grid, limits, list(off))
     _add_switches(model, limits, off)
     _add_units(model, grid)
+    _add_demand(model, grid)
     _add_links(model, grid)
-    _add_balance(model, grid)
+    _add_balance(model, grid, model.output)
     _add_cost(model, grid)
     if max_open < len(switchable):
         model.max_open = pyo.Constraint(expr=sum(model.open.values()) <= max_open)
     return model
+
+
+def add_line_outage(model: Model, emergency: DcGrid, line: int, limits: BigM) -> None:
+    """A copy of the flows, with the same outputs and switches. The line has no flow and no law."""
+    state, off = _new_state(model), {key: z for key, z in model.open.items() if key != line}
+    _add_lines(state, emergency, limits, [*off, line])
+    _add_switches(state, limits, off)
+    state.flow[line].bounds = (0, 0)
+    _add_balance(state, emergency, model.output)
+
+
+def add_unit_outage(model: Model, emergency: DcGrid, unit: int, limits: BigM) -> None:
+    """A copy of the flows and the outputs, with the same switches. The unit gives nothing."""
+    state, off = _new_state(model), dict(model.open.items())
+    _add_lines(state, emergency, limits, list(off))
+    _add_switches(state, limits, off)
+    state.output = _variables(emergency.offers.low, emergency.offers.high)
+    state.output[unit].bounds = (0, 0)
+    _add_links(state, emergency)
+    _add_balance(state, emergency, state.output)
+
+
+def _new_state(model: Model) -> Model:
+    return model.outages[len(model.outages)]
 
 
 def add_tangents(model: Model, grid: DcGrid, tangents: Tangents) -> None:
@@ -116,40 +142,44 @@ def _add_units(model: Model, grid: DcGrid) -> None:
     model.above_minimum = pyo.Expression(
         range(len(of_unit)), rule=lambda model, unit: sum(model.sold[b] for b in of_unit[unit])
     )
+    least = [
+        low * _live(model, bus) for low, bus in zip(offers.low.tolist(), offers.bus, strict=True)
+    ]
+    model.output = pyo.Expression(
+        range(len(of_unit)), rule=lambda model, unit: least[unit] + model.above_minimum[unit]
+    )
     for block in np.flatnonzero(np.isin(offers.bus[blocks.unit], list(model.live))).tolist():
         live = model.live[offers.bus[blocks.unit[block]]]
         model.liveness.add(model.sold[block] <= float(blocks.size[block]) * live)
 
 
-def _add_links(model: Model, grid: DcGrid) -> None:
+def _add_links(state: Model, grid: DcGrid) -> None:
     """What a DC line gives is what it takes, less its losses"""
-    links = grid.offers.links
-    model.links = pyo.ConstraintList()
-    for link, rest in enumerate(grid.offers.link_rest.tolist()):
+    offers, links = grid.offers, grid.offers.links
+    state.links = pyo.ConstraintList()
+    for link, total in enumerate((offers.link_rest + links @ offers.low).tolist()):
         row = slice(*links.indptr[link : link + 2])
-        outputs = (model.above_minimum[unit] for unit in links.indices[row])
-        model.links.add(_dot(links.data[row], outputs) + model.nothing == rest)
+        outputs = (state.output[unit] for unit in links.indices[row])
+        state.links.add(_dot(links.data[row], outputs) + state.model().nothing == total)
 
 
-def _add_balance(model: Model, grid: DcGrid) -> None:
-    """output - flows leaving = demand * live + what open lines add to it"""
-    offers, lines = grid.offers, grid.lines
+def _add_balance(state: Model, grid: DcGrid, output: Any) -> None:
+    """output - flows leaving = demand"""
+    model, lines = state.model(), grid.lines
     leaving = sparse.csr_array(lines.incidence(grid.bus_count).T * lines.conducts)
-    units, added = _groups(offers.bus, grid.bus_count), _added_demand(model, grid)
+    units = _groups(grid.offers.bus, grid.bus_count)
 
-    def balance(model: Model, bus: int) -> Any:
+    def balance(state: Model, bus: int) -> Any:
         row = slice(*leaving.indptr[bus : bus + 2])
-        flows = _dot(leaving.data[row], (model.flow[line] for line in leaving.indices[row]))
-        sold = sum(model.above_minimum[unit] for unit in units[bus])
-        rest = float(grid.demand[bus] - offers.low[units[bus]].sum())
-        return sold - flows + model.nothing == rest * _live(model, bus) + added[bus]
+        flows = _dot(leaving.data[row], (state.flow[line] for line in leaving.indices[row]))
+        return sum(output[unit] for unit in units[bus]) - flows + model.nothing == model.demand[bus]
 
-    model.balance = pyo.Constraint(range(grid.bus_count), rule=balance)
+    state.balance = pyo.Constraint(range(grid.bus_count), rule=balance)
 
 
-def _added_demand(model: Model, grid: DcGrid) -> list[Any]:
-    """on_opening * open * live, with the product of the two binaries as a variable"""
-    added: list[Any] = [0.0] * grid.bus_count
+def _add_demand(model: Model, grid: DcGrid) -> None:
+    """(demand + on_opening * open) * live, with the product of the two binaries as a variable"""
+    demand = [load * _live(model, bus) for bus, load in enumerate(grid.demand.tolist())]
     model.products = pyo.VarList(bounds=(0, 1))
     rises = grid.on_opening.tocoo()
     for bus, line, rise in zip(rises.row, rises.col, rises.data.tolist(), strict=True):
@@ -157,8 +187,8 @@ def _added_demand(model: Model, grid: DcGrid) -> list[Any]:
             both, open, live = model.products.add(), model.open[line], _live(model, bus)
             for limit in (both <= open, both <= live, both >= open + live - 1):
                 model.liveness.add(limit)
-            added[bus] += rise * both
-    return added
+            demand[bus] += rise * both
+    model.demand = pyo.Expression(range(grid.bus_count), rule=lambda _, bus: demand[bus])
 
 
 def _add_cost(model: Model, grid: DcGrid) -> None:

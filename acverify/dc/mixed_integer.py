@@ -6,6 +6,7 @@ import numpy as np
 
 from acverify.dc import milp
 from acverify.dc.big_m import ASSUMED_ANGLE, BigM, big_m
+from acverify.dc.contingencies import critical
 from acverify.dc.graph import components
 from acverify.dc.greedy import rejoined
 from acverify.dc.grid import DcGrid, LineSet
@@ -17,24 +18,29 @@ from acverify.deadline import Deadline
 from acverify.phrases import named
 
 _BUILD_SECONDS = 2e-4  # a row; a model cannot be stopped while it is built and handed over
+_NEW_OUTAGES = 20  # lost lines added after one solve
 
 
 def search_milp(state: Incumbent, deadline: Deadline) -> None:
-    """Tangents, integer tolerances and split grids make the model a relaxation of the problem.
+    """Tangents, integer tolerances, split grids and missing outages make the model a relaxation.
 
     So its bound holds, and its topology is dispatched afresh. If that leaves the gap open, the
     topology is set aside with its own floor, and the model is solved again.
     """
     space, grid, options = state.space, state.space.grid, state.space.options
-    if deadline.remaining < _BUILD_SECONDS * (len(grid.lines) + 3 * len(space.switchable)):
+    if deadline.remaining < _build_seconds(space):
         state.timed_out = True
         return
     limits = big_m(grid, space.switchable, space.max_open, deadline.share(0.25))
     model = milp.build_model(grid, space.switchable, space.max_open, limits, options.allow_islands)
     _touch_costs(model, space, state.best.open)
     state.notes += _assumptions(grid, limits)
+    outages, last = _Outages(state, model, deadline), state.best.open
     aside: dict[LineSet, float] = {}
     while not state.settled and not deadline.passed:
+        if grid.contingencies is not None and not outages.add_critical(last):
+            state.timed_out = True
+            return
         _set_start(model, state, aside)
         outcome = solve_model(model, options.solver, _solver_gap(state), deadline)
         open = _topology(model) if outcome.loaded else None
@@ -50,8 +56,41 @@ def search_milp(state: Incumbent, deadline: Deadline) -> None:
         stuck = open in aside or min(floor, *aside.values(), inf) < state.target
         if outcome.ending != "finished" or outcome.bound == -inf or open is None or stuck:
             return
-        aside[open] = floor
+        aside[open], last = floor, rejoined(space, open)
         milp.exclude(model, open)
+
+
+class _Outages:
+    """Gives the model a copy of the grid for each outage that one of its topologies violates."""
+
+    def __init__(self, state: Incumbent, model: milp.Model, deadline: Deadline) -> None:
+        self._state, self._model, self._deadline = state, model, deadline
+        self._added: set[tuple[str, int]] = set()
+
+    def add_critical(self, open: LineSet) -> bool:
+        """False if there is no time to build them."""
+        space = self._state.space
+        found = critical(space.grid, open, self._deadline)
+        lost = [("line", line) for line in found.lost_lines[:_NEW_OUTAGES]]
+        lost += [("unit", unit) for unit in found.lost_units]
+        for kind, element in (each for each in lost if each not in self._added):
+            if self._deadline.remaining < _build_seconds(space) * (2 + len(self._added)):
+                return False
+            self._add(kind, element)
+        return True
+
+    def _add(self, kind: str, element: int) -> None:
+        space, notes = self._state.space, self._state.notes
+        grid, out = space.grid.in_emergency, (element,) * (kind == "line")
+        limits = big_m(grid, space.switchable, space.max_open, self._deadline.share(0.02), out)
+        add = milp.add_line_outage if kind == "line" else milp.add_unit_outage
+        add(self._model, grid, element, limits)
+        notes += [note for note in _assumptions(grid, limits) if note not in notes]
+        self._added.add((kind, element))
+
+
+def _build_seconds(space: Topologies) -> float:
+    return _BUILD_SECONDS * (len(space.grid.lines) + 3 * len(space.switchable))
 
 
 def _solver_gap(state: Incumbent) -> float:

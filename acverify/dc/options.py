@@ -1,9 +1,10 @@
 """What a DC-OTS solve takes and gives. Importing it costs nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from acverify.dc.grid import DcModel
+from acverify.model.outages import Outage
 
 OtsStatus = Literal["optimal", "time_limit", "feasible", "infeasible", "unknown"]
 
@@ -37,3 +38,5 @@ class OtsSolution:
     lower_bound: float | None = None
     unswitched_cost: float | None = None
     notes: tuple[str, ...] = ()
+    output_mw: tuple[float, ...] = field(default=(), compare=False)  # of each energised generator
+    binding: tuple[Outage, ...] = field(default=(), compare=False)  # the outages that set the cost

@@ -10,9 +10,12 @@ from functools import partial
 from itertools import combinations
 from math import inf, isfinite
 
+import numpy as np
+
+from acverify.dc.contingencies import Security, ots_grid, outages_of
 from acverify.dc.dispatch import Dispatch
 from acverify.dc.greedy import rejoined, starting_topology, without_idle_lines
-from acverify.dc.grid import DcGrid, LineSet, dc_grid
+from acverify.dc.grid import DcGrid, LineSet
 from acverify.dc.incumbent import Incumbent
 from acverify.dc.nearby import search_nearby
 from acverify.dc.options import OtsOptions, OtsSolution, OtsStatus
@@ -20,13 +23,13 @@ from acverify.dc.sieve import can_sieve, search_sieve
 from acverify.dc.solvers import require_solver
 from acverify.dc.topologies import Topologies
 from acverify.deadline import Deadline
-from acverify.model.energised import energise
 from acverify.model.network import Network
 
 __all__ = ["OtsOptions", "OtsSolution", "solve_ots"]
 
 _HANDFUL = 8  # topologies: dispatched sooner than the sieve starts up
 _FEW = 300  # and sooner than a mixed-integer solver does
+_FEW_SECURE = 50_000  # the same, when its model has a copy of the grid for each outage
 _SEARCH_SHARE = 0.95  # of the time; the rest is for closing the lines that save nothing
 
 
@@ -36,10 +39,11 @@ def solve_ots(
     options: OtsOptions,
     deadline: Deadline,
     start: Iterable[int] = (),
+    security: Security | None = None,
 ) -> OtsSolution:
     """`switchable` and `start` are rows of the network from 0. Those not energised stay as is."""
     require_solver(options.solver)
-    grid = dc_grid(energise(network, rating=options.rating), options.dc_model)
+    grid = ots_grid(network, options, security)
     if not grid.bus_count:
         return OtsSolution("optimal", (), 0.0, 0.0, 0.0)
     space = Topologies(grid, _lines(grid, switchable), options, deadline)
@@ -64,9 +68,10 @@ def _close_gap(state: Incumbent, deadline: Deadline, whole: bool = True) -> None
     if state.settled or deadline.passed:
         return
     own_solver = space.options.solver != "highs" and space.max_open > 0
+    few = _FEW if space.grid.contingencies is None else _FEW_SECURE
     if not own_solver and space.count > _HANDFUL and can_sieve(space):
         search_sieve(state, deadline)
-    elif not own_solver and (space.max_open <= 1 or space.count <= _FEW):
+    elif not own_solver and (space.max_open <= 1 or space.count <= few):
         _try_all(state, deadline)
     else:
         from acverify.dc.mixed_integer import search_milp  # Pyomo is slow to import
@@ -89,7 +94,8 @@ def _try_all(state: Incumbent, deadline: Deadline) -> None:
 
 def _solution(state: Incumbent, timed_out: bool) -> OtsSolution:
     best, grid = state.best, state.space.grid
-    status = _status(state, timed_out)
+    status, output = _status(state, timed_out), np.zeros(0) if best.output is None else best.output
+    generators = output[: len(grid.energised.generator_rows)] * grid.energised.network.base_mva
     return OtsSolution(
         status,
         grid.rows_of(best.open) if best.feasible else (),
@@ -97,6 +103,8 @@ def _solution(state: Incumbent, timed_out: bool) -> OtsSolution:
         _finite(min(state.bound, best.cost)),
         _finite(state.space.dispatch(()).cost),
         (*state.notes, *_cost_notes(grid, best, status)),
+        tuple(generators.tolist()) if best.feasible else (),
+        outages_of(grid, best.lost_lines, ()),
     )
 
 

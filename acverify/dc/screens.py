@@ -4,14 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from acverify.dc.contingencies import Security, ots_grid
 from acverify.dc.dispatch import Dispatch, Dispatcher
 from acverify.dc.factors import Factors
 from acverify.dc.graph import Loops, betweenness
-from acverify.dc.grid import DcGrid, dc_grid
+from acverify.dc.grid import DcGrid
 from acverify.dc.options import OtsOptions
+from acverify.dc.secure import dispatcher_of
 from acverify.deadline import Deadline
 from acverify.errors import InputError, nearest
-from acverify.model.energised import energise
 from acverify.model.network import Network
 from acverify.phrases import excerpt, listed
 from relaxations.arrays import Floats, Ints
@@ -30,6 +31,7 @@ def screen(
     options: OtsOptions,
     deadline: Deadline,
     among: Iterable[int] | None = None,
+    security: Security | None = None,
 ) -> tuple[int, ...]:
     """The best rows from 0, best first; ties go to the earlier row. `among` limits the choice.
 
@@ -41,7 +43,7 @@ def screen(
             f'screen: "{excerpt(name)}" is no screen.{nearest(name, SCREENS)} '
             f"There are {listed(SCREENS)}."
         )
-    grid = dc_grid(energise(network, rating=options.rating), options.dc_model)
+    grid = ots_grid(network, options, security)
     lines = np.arange(len(grid.lines)) if among is None else grid.lines_at(tuple(among))
     if len(lines) and not options.allow_islands:
         lines = np.array(Loops(grid).on_a_loop(lines.tolist()), dtype=int)
@@ -79,7 +81,7 @@ def _scores(grid: DcGrid, lines: Ints, name: str, seed: int, deadline: Deadline)
 
 def _relief(grid: DcGrid, lines: Ints, deadline: Deadline) -> Floats:
     """A grid with no dispatch has no prices; those of its least overload take their place."""
-    found, scale = Dispatcher(grid, deadline).solve(()), grid.offers.price_scale
+    found, scale = dispatcher_of(grid, deadline).solve(()), grid.offers.price_scale
     if not found.feasible:
         found, scale = Dispatcher(grid, deadline, overloads=True).solve(()), 1.0
     relief = delta_abc(grid, found, lines)

@@ -25,6 +25,7 @@ def can_sieve(space: Topologies) -> bool:
     small = len(space.switchable) * grid.bus_count <= MOST_SOLVED
     small = small and space.count * _work(space) <= _MOST_WORK
     plain = one_island and space.same_demand and len(grid.offers.blocks) > 0
+    plain = plain and grid.contingencies is None
     shallow = space.max_open < _DEEP or space.count <= _MOST_DEEP
     return plain and small and shallow and space.factors.exact
 

@@ -12,6 +12,7 @@ from acverify.dc.factors import Factors
 from acverify.dc.graph import Loops
 from acverify.dc.grid import DcGrid, LineSet, dc_grid
 from acverify.dc.options import OtsOptions
+from acverify.dc.secure import dispatcher_of
 from acverify.deadline import Deadline
 from relaxations.arrays import Floats, Mask
 
@@ -35,7 +36,9 @@ class Topologies:
         self.switchable = switchable if options.allow_islands else self.loops.on_a_loop(switchable)
         limit = len(self.switchable) if options.max_open is None else options.max_open
         self.max_open = min(limit, len(self.switchable))
-        self.dispatcher = Dispatcher(grid, deadline, overloads)
+        self.dispatcher = (
+            Dispatcher(grid, deadline, True) if overloads else dispatcher_of(grid, deadline)
+        )
         self._overloads = overloads
         self._known: dict[LineSet, Dispatch] = {}
 
@@ -75,7 +78,7 @@ class Topologies:
             return known
         if known is None or not known.feasible:
             known = self._solve(open, below)
-            self._known[open] = known if open == () else Dispatch(open, known.floor, known.cost)
+            self._known[open] = known if open == () else _without_flows(known)
         return known
 
     def relaxed_floor(self) -> float:
@@ -128,18 +131,19 @@ class Topologies:
         return Factors(self.grid)
 
     def _solve(self, open: LineSet, below: float) -> Dispatch:
-        splits = bool(self.loops.holding(open))
-        if splits and not self.options.allow_islands:
-            return Dispatch(open, inf)
-        if splits or self.grid.moves_demand[list(open)].any():
-            return self._solve_afresh(open, below)
+        if self.loops.holding(open):
+            return (
+                self._solve_afresh(open, below)
+                if self.options.allow_islands
+                else Dispatch(open, inf)
+            )
         found = self.dispatcher.solve(open, below)
         if found.floor == -inf and not self._overloads and self.soft.solve(open).floor > OVERLOAD:
             return Dispatch(open, inf)  # the simplex method often stalls on an infeasible one
         return found
 
     def _solve_afresh(self, open: LineSet, below: float) -> Dispatch:
-        """For a topology that may change which buses are live, or what they draw."""
+        """For a topology that splits the grid, and so may change which buses are live."""
         grid = dc_grid(
             self.grid.energised_without(open, self.options.rating), self.options.dc_model
         )
@@ -160,6 +164,10 @@ class Topologies:
             limit_price=_spread(found.limit_price, lines),
             shift_price=_spread(found.shift_price, lines),
         )
+
+
+def _without_flows(found: Dispatch) -> Dispatch:
+    return replace(found, flow=None, limit_price=None, shift_price=None, link_price=None)
 
 
 def _spread(values: Floats | None, places: Mask) -> Floats:

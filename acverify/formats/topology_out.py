@@ -16,7 +16,7 @@ from acverify.model.network import Network
 from acverify.model.topology import Topology
 
 
-def require_output(output: FilePath, candidate: Candidate) -> None:
+def require_output(output: FilePath, candidate: Candidate, other_input: Path | None = None) -> None:
     """Call it before the solve, so that no work is lost to a bad path."""
     path = Path(output)
     require_writable(path)
@@ -27,6 +27,8 @@ def require_output(output: FilePath, candidate: Candidate) -> None:
         )
     if path.suffix.lower() in (".m", ".mat", ".raw") or is_among(path, [candidate.case_file]):
         raise InputError(f"{path}: a topology is not written over a case. Name a .json file.")
+    if other_input is not None and is_among(path, [other_input]):
+        raise InputError(f"{path}: this is an input. Name a new .json file.")
     if candidate.read_as and is_among(path, candidate.sources):  # a topology.json may be updated
         raise InputError(f"{path}: this is the input, in another format. Name a new .json file.")
 

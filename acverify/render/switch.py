@@ -6,10 +6,11 @@ from acverify.render.text import branch_list, lines_open, money, percent, table,
 from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult
 
 _NOTHING_FOUND = {
-    "infeasible": "The solver finds no DC dispatch for {scope}. That is no proof about AC.",
-    "time_limit": "Time ran out before a topology with a DC dispatch was found.",
-    "unknown": "The solver stopped before a topology with a DC dispatch was found.",
+    "infeasible": "The solver finds no {secure}DC dispatch for {scope}. That is no proof about AC.",
+    "time_limit": "Time ran out before a topology with a {secure}DC dispatch was found.",
+    "unknown": "The solver stopped before a topology with a {secure}DC dispatch was found.",
 }
+_EACH_SECURE = "These are N-1 costs. For the outages enforced in each period, use --json."
 _MORE_TIME = "To close the gap, raise --time-limit, or narrow the search: --max-open, --screen."
 
 
@@ -39,21 +40,40 @@ def periods_of(result: SwitchResult | SwitchPeriodsResult) -> tuple[SwitchResult
 
 def _single(result: SwitchResult) -> list[str]:
     if result.cost is None:
-        reason = _NOTHING_FOUND[result.status].format(scope=_scope(result))
-        return [f"NO TOPOLOGY  {result.case}", reason]
+        reason = _NOTHING_FOUND[result.status].format(scope=_scope(result), secure=_secure(result))
+        return [f"NO TOPOLOGY  {result.case}", reason, *_security(result)]
     opened = lines_open(result.open_names)
     headline = f"{_status(result.status).upper()}  {result.case} with {opened}"
-    return [headline, _saving(result), _bound(result), *_marginal_table(result)]
+    return [headline, _saving(result), _bound(result), *_security(result), *_marginal_table(result)]
 
 
 def _saving(result: SwitchResult) -> str:
-    cost = f"DC cost {money(result.cost)}"
+    cost = f"{_secure(result)}DC cost {money(result.cost)}"
     if result.unswitched_cost is None:
-        return f"{cost}. No DC dispatch was found for the unswitched network."
+        return f"{cost}. No {_secure(result)}DC dispatch was found for the unswitched network."
     if not result.marginal_savings:
         return f"{cost}. No switching was found that saves anything."
     saving = "" if result.saving_percent is None else f": it saves {percent(result.saving_percent)}"
     return f"{cost}, against {money(result.unswitched_cost)} unswitched{saving}."
+
+
+def _secure(result: SwitchResult) -> str:
+    return "N-1 " if result.security else ""
+
+
+def _security(result: SwitchResult) -> list[str]:
+    if (security := result.security) is None:
+        return []
+    verb = "It would have to survive" if result.cost is None else "In DC it survives"
+    outages = counted(security.enforced, "outage")
+    lines = [f"{verb} {outages}, within {security.emergency_rating}."]
+    for lead, names in (
+        ("Outages that raise the cost", security.binding),
+        ("Left out, as radial", security.radial),
+        ("Left out, as the unswitched network cannot survive them", security.unsurvivable),
+    ):
+        lines += [f"{lead}: {branch_list(names, most=6)}."] * bool(names)
+    return lines
 
 
 def _bound(result: SwitchResult) -> str:
@@ -100,6 +120,7 @@ def _periods(result: SwitchPeriodsResult) -> list[str]:
         f"{word}  {result.case}, {counted(len(result.periods), 'period')}: {statuses}",
         "",
         *table([header, *map(_row, result.periods), total], "<><>>>><"),
+        *([_EACH_SECURE] * any(period.security for period in result.periods)),
         *(["", f"No topology was found for {named('period', 'periods', failed)}."] * bool(failed)),
     ]
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from acverify.dc.contingencies import Triage, triage
 from acverify.dc.marginal import Margin, margins
-from acverify.dc.options import OtsOptions, OtsSolution
+from acverify.dc.options import OtsSolution
 from acverify.dc.ots import solve_ots
 from acverify.dc.screens import screen
 from acverify.deadline import Deadline
@@ -15,44 +16,59 @@ from acverify.model.energised import energise
 from acverify.model.network import Network
 from acverify.model.topology import Topology
 from acverify.phrases import counted, named
-from acverify.studies.switch_options import Screening
+from acverify.studies.switch_options import SwitchRequest
 from acverify.studies.switch_result import MarginalSaving, SwitchResult
+from acverify.studies.switch_security import security_result, security_warnings
 from acverify.verdict.progress import Progress
 from acverify.verdict.result import percent_below
 
 _SOLVE_SHARE = 0.92  # of the time; the rest is for the marginal savings
+_SCREENED = (
+    "The {} screen chose the switchable lines. The status and the lower bound hold for those "
+    "alone: others may save more."
+)
 
 
 def switch_one(
     candidate: Candidate,
     given: Topology,
-    options: OtsOptions,
-    screening: Screening,
+    request: SwitchRequest,
     deadline: Deadline,
     progress: Progress,
 ) -> SwitchResult:
     """The given topology's open lines are the start. Those that are not switchable stay open."""
-    rows = given.switchable
+    rows, options, screening = given.switchable, request.ots, request.screening
     held = () if rows is None else tuple(sorted(set(given.open) - set(rows)))
     network = replace(given, open=held).applied_to(candidate.network)
     warnings = [*network.notes, *candidate.notes, *_input_warnings(network, rows, held)]
-    result = SwitchResult(network.name, "time_limit", options, screen=screening.name)
+    result = SwitchResult(
+        network.name, "time_limit", options, screen=screening.name, meta=given.meta
+    )
+    sorted_out = _triaged(network, request, deadline, progress)
+    security = sorted_out.enforced if sorted_out else None
     if screening.name is not None:
         progress.starting("screening the lines")
         rows = screen(
-            network, screening.name, screening.size, screening.seed, options, deadline, rows
+            network,
+            screening.name,
+            screening.size,
+            screening.seed,
+            options,
+            deadline,
+            rows,
+            security,
         )
-        if deadline.passed:  # the screen may have come up empty for that reason alone
-            return replace(result, warnings=tuple(warnings), meta=given.meta)
-        warnings.append(
-            f"The {screening.name} screen chose the switchable lines. The status and the lower "
-            "bound hold for those alone: others may save more."
-        )
+    if (sorted_out or screening.name) and deadline.passed:  # so neither can be trusted
+        return replace(result, warnings=tuple(warnings))
+    warnings += [_SCREENED.format(screening.name)] * bool(screening.name)
     progress.starting("solving DC-OTS")
     every = range(len(network.branches)) if rows is None else rows
-    found = solve_ots(network, every, options, deadline.share(_SOLVE_SHARE), given.open)
+    found = solve_ots(network, every, options, deadline.share(_SOLVE_SHARE), given.open, security)
+    if sorted_out:
+        result = replace(result, security=security_result(network, sorted_out, found))
+        warnings += security_warnings(network, sorted_out)
     progress.starting("pricing each opened line")
-    priced = margins(network, found.open, options, deadline)
+    priced = margins(network, found.open, options, deadline, security)
     open = sorted((*held, *found.open))
     return replace(
         _with_costs(result, found),
@@ -61,8 +77,16 @@ def switch_one(
         marginal_savings=_savings(network, found, priced),
         switchable=None if rows is None else _from_one(sorted(rows)),
         warnings=(*warnings, *found.notes, *_result_warnings(network, found, priced, deadline)),
-        meta=given.meta,
     )
+
+
+def _triaged(
+    network: Network, request: SwitchRequest, deadline: Deadline, progress: Progress
+) -> Triage | None:
+    if request.n_1 is None:
+        return None
+    progress.starting("trying each outage on the unswitched network")
+    return triage(network, request.n_1.outages, request.n_1.rating, request.ots, deadline)
 
 
 def _with_costs(result: SwitchResult, found: OtsSolution) -> SwitchResult:

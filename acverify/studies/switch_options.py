@@ -8,9 +8,12 @@ from acverify.dc.options import OtsOptions
 from acverify.dc.screens import SCREENS
 from acverify.dc.solvers import require_solver
 from acverify.errors import InputError, Problems
+from acverify.formats.outage_list import OutageSource, read_outages
 from acverify.model.energised import RATINGS
-from acverify.model.references import number_below, shown, whole_number
-from acverify.verdict.options import choice
+from acverify.model.network import Network
+from acverify.model.outages import EmergencyRating, OutageList, read_emergency_rating
+from acverify.model.references import number_below, shown
+from acverify.verdict.options import choice, count
 
 
 @dataclass(frozen=True)
@@ -22,12 +25,41 @@ class Screening:
     seed: int = 0
 
 
+@dataclass(frozen=True)
+class OutageRules:
+    outages: OutageList
+    rating: EmergencyRating
+
+
+@dataclass(frozen=True)
+class SwitchRequest:
+    ots: OtsOptions
+    screening: Screening
+    n_1: OutageRules | None = None
+
+
+def read_n_1(
+    network: Network, n_1: Any, outages: OutageSource | None, rating: Any, allow_islands: Any
+) -> OutageRules | None:
+    """An outage list or an emergency rating alone asks for N-1."""
+    if not _flag("n-1", n_1) and outages is None and rating is None:
+        return None
+    if allow_islands:
+        raise InputError("allow islands: N-1 switching keeps the network whole. Keep one option.")
+    return OutageRules(
+        **_read(
+            outages=lambda: read_outages(outages, network),
+            rating=lambda: read_emergency_rating(rating),
+        )
+    )
+
+
 def read_ots_options(
     max_open: Any, gap: Any, solver: Any, allow_islands: Any, dc_model: Any, rating: Any
 ) -> OtsOptions:
     return OtsOptions(
         **_read(
-            max_open=lambda: None if max_open is None else _count("max open", max_open, 0),
+            max_open=lambda: None if max_open is None else count("max open", max_open),
             gap=lambda: _gap(gap),
             solver=lambda: _solver(solver),
             allow_islands=lambda: _flag("allow islands", allow_islands),
@@ -42,8 +74,8 @@ def read_screening(screen: Any, size: Any, seed: Any) -> Screening:
     name = screen if screen is not None else "none" if size is None else SCREENS[0]
     values = _read(
         name=lambda: choice("screen", name, (*SCREENS, "none")),
-        size=lambda: None if size is None else _count("screen size", size, 1),
-        seed=lambda: _count("seed", seed, 0),
+        size=lambda: None if size is None else count("screen size", size, 1),
+        seed=lambda: count("seed", seed),
     )
     if values["name"] != "none":
         return Screening(**values)
@@ -59,15 +91,6 @@ def _read(**readers: Any) -> dict[str, Any]:
             values[name] = reader()
     problems.raise_if_any()
     return values
-
-
-def _count(option: str, value: object, least: int) -> int:
-    number = whole_number(value)
-    if number is None or number < least:
-        raise InputError(
-            f"{option}: {shown(value)} is not usable. Give a whole number from {least} up."
-        )
-    return number
 
 
 def _gap(value: object) -> float:

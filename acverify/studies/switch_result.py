@@ -1,6 +1,6 @@
 """What `switch` returns. Rows count from 1, and every cost is a DC cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from acverify.dc.options import OtsOptions, OtsStatus
@@ -19,6 +19,27 @@ class MarginalSaving:
     saving: float | None
     saving_percent: float | None
     cost_to_close: float | None
+
+
+@dataclass(frozen=True)
+class UnitOutput:
+    row: int
+    p_mw: float
+
+
+@dataclass(frozen=True)
+class SwitchSecurity:
+    """Outages are named as in an outage list. `radial` and `unsurvivable` ones were left out.
+
+    The topology survives the `enforced` outages at this `dispatch`. `binding` ones raise its cost.
+    """
+
+    emergency_rating: str
+    enforced: int
+    binding: tuple[str, ...]
+    radial: tuple[str, ...]
+    unsurvivable: tuple[str, ...]
+    dispatch: tuple[UnitOutput, ...] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -46,6 +67,7 @@ class SwitchResult(Document):
     name: str | None = None
     weight: float = 1.0
     meta: Any = None
+    security: SwitchSecurity | None = None
 
 
 @dataclass(frozen=True)

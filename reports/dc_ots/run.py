@@ -11,6 +11,7 @@ from statistics import mean
 
 from plain_model import solve_plain
 
+from acverify.api.switch import switch
 from acverify.dc.greedy import starting_topology
 from acverify.dc.grid import dc_grid
 from acverify.dc.incumbent import Incumbent
@@ -22,7 +23,6 @@ from acverify.deadline import Deadline
 from acverify.formats.candidate import read_candidate
 from acverify.model.energised import energise
 from acverify.model.network import Network
-from acverify.studies.switch import switch
 
 CAP = 120.0  # seconds of wall clock for any one solve
 SMALL = ("pglib_opf_case118_ieee", "ieee118_ots")

@@ -75,9 +75,7 @@ def test_no_time_is_not_infeasible():
 
 
 def test_pyomo_is_imported_only_for_a_mixed_integer_solve():
-    script = (
-        "import sys, acverify.dc.opf, acverify.studies.switch; sys.exit('pyomo' in sys.modules)"
-    )
+    script = "import sys, acverify.dc.opf, acverify.api.switch; sys.exit('pyomo' in sys.modules)"
     assert (
         subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2]).returncode
         == 0

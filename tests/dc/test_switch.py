@@ -6,12 +6,12 @@ import json
 import pytest
 from small_networks import case, dc_cost
 
+from acverify.api.switch import switch
 from acverify.cli.switch import add_parser
 from acverify.dc.options import OtsOptions
 from acverify.errors import InputError
 from acverify.formats.candidate import read_candidate
 from acverify.studies import switch as study
-from acverify.studies.switch import switch
 
 CASE = "pglib_opf_case30_ieee"
 DAY = {
@@ -82,10 +82,10 @@ def test_a_fault_in_one_period_does_not_lose_the_others(monkeypatch):
 def test_a_period_that_ran_out_gets_the_time_that_is_left(monkeypatch):
     solve, calls = study.switch_one, []
 
-    def late_at_first(candidate, given, options, screening, deadline, progress):
+    def late_at_first(candidate, given, request, deadline, progress):
         calls.append(given.load_scale[0])
         share = deadline.share(float(len(calls) > 1))
-        return solve(candidate, given, options, screening, share, progress)
+        return solve(candidate, given, request, share, progress)
 
     monkeypatch.setattr(study, "switch_one", late_at_first)
     assert switch(DAY).status == "optimal"
