@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from acverify.api.check import check
     from acverify.api.repair import repair
+    from acverify.api.switch import switch
     from acverify.errors import InputError
     from acverify.formats.catalog import CaseList, list_cases
     from acverify.studies.repair_result import RepairResult
-    from acverify.studies.switch import SwitchPeriodsResult, SwitchResult, switch
+    from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult
     from acverify.verdict.audit import AuditResult, audit
     from acverify.verdict.result import CheckResult, PeriodsResult
 
@@ -38,12 +39,13 @@ _MODULES = {
     "api.congest": ("congest",),
     "api.gaps": ("gaps",),
     "api.optimize": ("optimize",),
+    "api.switch": ("switch",),
     "api.survey": ("survey",),
     "errors": ("InputError",),
     "formats.catalog": ("CaseList", "list_cases"),
     "api.repair": ("repair",),
     "studies.repair_result": ("RepairResult",),
-    "studies.switch": ("SwitchPeriodsResult", "SwitchResult", "switch"),
+    "studies.switch_result": ("SwitchPeriodsResult", "SwitchResult"),
     "verdict.audit": ("AuditResult", "audit"),
     "api.check": ("check",),
     "verdict.result": ("CheckResult", "PeriodsResult"),
