@@ -1,6 +1,7 @@
 """Generation costs, and the convex functions that lie under them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -48,7 +49,12 @@ class Costs:
         return float(self.polynomial_derivative(dispatch, 0).sum()) + piecewise
 
     def polynomial_derivative(self, dispatch: Floats, order: int) -> Floats:
-        return polyval(dispatch, polyder(self.polynomial.T, order), tensor=False)
+        """Of order 0, 1 or 2."""
+        return polyval(dispatch, self._derivatives[order], tensor=False)
+
+    @cached_property
+    def _derivatives(self) -> list[Floats]:
+        return [polyder(self.polynomial.T, order) for order in range(3)]
 
     def varies(self) -> np.ndarray:
         """Which dispatch entries the cost depends on."""

@@ -41,7 +41,8 @@ _HASTY: dict[str, str | int | float] = {
     "fast_step_computation": "yes",
     "mu_oracle": "probing",
 }
-# A start near the solution needs a small barrier that falls fast, and a little room at its limits.
+# A start near the solution needs a little room at its limits, for others to bind in their place.
+# Mehrotra's corrector saves steps here, though not from a cold start.
 _WARM: dict[str, str | int | float] = {
     "warm_start_init_point": "yes",
     "warm_start_bound_push": 1e-2,
@@ -49,11 +50,7 @@ _WARM: dict[str, str | int | float] = {
     "warm_start_slack_bound_push": 1e-2,
     "warm_start_slack_bound_frac": 1e-2,
     "warm_start_mult_bound_push": 1e-2,
-    "mu_strategy": "monotone",
-    "mu_init": 1e-3,
-    "mu_linear_decrease_factor": 0.05,
-    "mu_superlinear_decrease_power": 1.8,
-    "barrier_tol_factor": 1000.0,
+    "corrector_type": "affine",
 }
 _SOLVED, _ACCEPTABLE, _STOPPED_BY_CALLBACK = 0, 1, 5
 

@@ -92,8 +92,9 @@ def _fit(
         return target
     i, j = branches.from_bus, branches.to_bus
     weight = np.minimum(1 / np.abs(branches.impedance), _ANCHOR)
-    coupling = sparse.csc_array((weight, (i, j)), shape=(count, count))
     diagonal = pull + sum_by(branches.end_bus, np.tile(weight, 2), count)
     driven = sum_by(i, weight * differences, count) - sum_by(j, weight * differences, count)
-    laplacian = sparse.diags_array(diagonal, format="csc") - coupling - coupling.T
+    own = np.arange(count)
+    entries = np.concatenate([own, i, j]), np.concatenate([own, j, i])
+    laplacian = sparse.csc_array((np.concatenate([diagonal, -weight, -weight]), entries))
     return spsolve(laplacian, pull * target + driven + injected)
