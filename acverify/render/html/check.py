@@ -6,6 +6,7 @@ from acverify.formats.candidate import Candidate
 from acverify.model.network import Network
 from acverify.model.topology import Topology
 from acverify.phrases import counted
+from acverify.render import ots_bound
 from acverify.render.check import cut_short_lines, evidence
 from acverify.render.html.blocks import (
     Block,
@@ -21,13 +22,15 @@ from acverify.render.html.blocks import (
 )
 from acverify.render.html.costs import bound_blocks, key_figures, title
 from acverify.render.html.document import document
-from acverify.render.html.drawing import Map
+from acverify.render.html.drawing import Scene
 from acverify.render.html.limits import dispatch, limit_sections
 from acverify.render.html.market import market_sections
 from acverify.render.html.marks import check_marks, switch_marks
 from acverify.render.html.optimize import ots_bound_sections, search_sections
 from acverify.render.html.periods import periods_blocks, periods_head, worst_first
-from acverify.render.html.repair import repair_sections
+from acverify.render.html.places import Places
+from acverify.render.html.repair import repair_sections, repair_sentence
+from acverify.render.html.security import security_sections, security_sentence
 from acverify.render.period_text import period_name
 from acverify.render.text import branch_list, lines_open
 from acverify.studies.optimize.result import OptimizeResult
@@ -40,7 +43,7 @@ _MOST_PERIODS, _BUSES_IN_ALL_PERIODS = 24, 3000  # that are shown in full
 
 def check_page(result: CheckResult | PeriodsResult, candidate: Candidate) -> str:
     """The candidate gives the network, the loads and the units; the result, the switching."""
-    places = Map(candidate.network)
+    places = Places(candidate.network)
     if isinstance(result, CheckResult):
         return document(_head(result), _body(result, candidate.topology, places))
     details = _period_details(result, candidate, places)
@@ -48,26 +51,29 @@ def check_page(result: CheckResult | PeriodsResult, candidate: Candidate) -> str
 
 
 def _head(result: CheckResult) -> Head:
-    added, lead = result.close_names, evidence(result)
-    subtitle = lines_open(
-        result.open_names
-    ) + f"; {len(added)} closed: {branch_list(added)}" * bool(added)
+    added, lead, subtitle = result.close_names, evidence(result), lines_open(result.open_names)
+    if added:
+        subtitle += f"; {len(added)} closed: {branch_list(added)}"
     if result.proof and len(result.causes) > _MOST_CAUSES:
         messages = [cause.message for cause in result.causes]
         more = f"{counted(len(messages) - _MOST_CAUSES, 'more cause')}: see below."
         lead = [*messages[: _MOST_CAUSES - 1], more, messages[-1], lead[-1]]
+    if isinstance(result, RepairResult):
+        lead.append(repair_sentence(result))
+    if security := getattr(result, "security", None):
+        lead.append(security_sentence(security))
+    if bound := getattr(result, "ots_bound", None):
+        lead.append(ots_bound.lines(bound)[0])
     return Head(verdict_badge(result.verdict), result.case, subtitle, lead)
 
 
-def _body(result: CheckResult, loads: Topology, places: Map) -> list[Block]:
+def _body(result: CheckResult, loads: Topology, places: Places) -> list[Block]:
     opened, closed = (tuple(row - 1 for row in rows) for rows in (result.open, result.close))
     state = replace(loads, open=opened, close=closed).applied_to(places.network)
-    subject = (
-        "the trouble"
-        if result.causes
-        else "the switching"
-        if opened or closed
-        else "the congestion"
+    scene = Scene(places, state, switch_marks(result, focal=True))
+    subject = "the switching" if scene.switched else "the congestion"
+    drawings = scene.drawings(
+        check_marks(result, state), "the trouble" if result.causes else subject
     )
     causes = [[cause.message] for cause in result.causes] * (len(result.causes) > _MOST_CAUSES)
     return [
@@ -75,14 +81,13 @@ def _body(result: CheckResult, loads: Topology, places: Map) -> list[Block]:
         *(Text(note, "warning") for note in cut_short_lines(result.cut_short)),
         *(repair_sections(result) if isinstance(result, RepairResult) else ()),
         *(search_sections(result) if isinstance(result, OptimizeResult) else ()),
-        *section("The network", places.drawings(state, check_marks(result, state), subject)),
+        *section("The network", drawings),
         *section("Every cause", long_table(("Cause",), "<", causes)),
+        *security_sections(getattr(result, "security", None), scene),
         *limit_sections(result, state),
         *section("Bounds under the AC cost", bound_blocks(result)),
         *ots_bound_sections(result, getattr(result, "ots_bound", None)),
-        *market_sections(
-            getattr(result, "market", None), places, state, switch_marks(result, True)
-        ),
+        *market_sections(getattr(result, "market", None), scene),
         *warning_section(result.warnings),
         Section("What was checked", _record(result, state)),
     ]
@@ -117,7 +122,7 @@ def _record(result: CheckResult, network: Network) -> list[Block]:
     ]
 
 
-def _period_details(result: PeriodsResult, candidate: Candidate, places: Map) -> list[Block]:
+def _period_details(result: PeriodsResult, candidate: Candidate, places: Places) -> list[Block]:
     """The worst period in view, and as many others folded away as keep the page small."""
 
     def in_full(index: int) -> list[Block]:

@@ -92,6 +92,7 @@ def _voltages(ac: AcResult, network: Network) -> list[Block]:
     rank, vm = np.arange(1, len(order) + 1), found.vm[order]
     limits = np.array([found.low, found.high])
     near = limits[np.abs(limits - found.vm) < _FAR]
+    near = np.quantile(near, [0.02, 0.98], method="nearest") if len(near) else near
     frame = Frame(
         rank_axis("Buses, by limits and voltage", len(vm)), axis("p.u.", np.append(vm, near))
     )

@@ -1,7 +1,5 @@
 """Nodal prices before and after the switching, and who pays."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from acverify.model.network import Network
@@ -15,7 +13,7 @@ from acverify.render.html.blocks import (
     long_table,
     section,
 )
-from acverify.render.html.drawing import Map, Mark, Style
+from acverify.render.html.drawing import Mark, Scene, Style
 from acverify.render.html.plot import Frame, Plot, axis, rank_axis, signed_bar
 from acverify.render.html.rights import rights_sections, total_rights
 from acverify.render.text import money
@@ -47,20 +45,18 @@ _RENT = (
 )
 
 
-def market_sections(
-    market: MarketResult | None, places: Map, state: Network, switched: Sequence[Mark]
-) -> list[Block]:
+def market_sections(market: MarketResult | None, scene: Scene) -> list[Block]:
     if market is None:
         return []
     models = {"AC": market.ac, "DC": market.dc}
     plots = [plot for name, m in models.items() for plot in _plot(name, m, market.switches)]
     prices: list[Block] = [Columns(plots)] * bool(plots)
-    prices += [*_map(market.ac, places, state, switched), *_price_table(market)]
+    prices += [*_map(market.ac, scene), *_price_table(market)]
     none = Text("There are no prices: they need costs, and an optimum in AC or in DC.")
     return [
         *section("Nodal prices", prices or [none]),
-        *section("Who pays", [*_payments(market), *_gains(market, places.network)]),
-        *rights_sections(market.ftr, market.switches, places.network),
+        *section("Who pays", [*_payments(market), *_gains(market, scene.network)]),
+        *rights_sections(market.ftr, market.switches, scene.network),
     ]
 
 
@@ -161,16 +157,16 @@ def _plot(name: str, model: ModelPrices, switches: bool) -> list[Plot]:
     return [plot]
 
 
-def _map(model: ModelPrices, places: Map, state: Network, switched: Sequence[Mark]) -> list[Block]:
+def _map(model: ModelPrices, scene: Scene) -> list[Block]:
     buses, (after, before) = _both_prices(model)
-    change, marks = np.nan_to_num(after - before), list(switched)
+    change, marks = np.nan_to_num(after - before), []
     floor = max(_NOTICED, _MOVED * np.abs(change).max(initial=0))
     for rank, i in enumerate(np.argsort(-np.abs(change))[: (np.abs(change) > floor).sum()]):
-        bus = state.bus_positions[buses[i]]
-        text = f"{state.bus_name(bus)}: {change[i]:+,.2f}" if rank < 8 else ""
+        bus = scene.network.bus_positions[buses[i]]
+        text = f"{scene.network.bus_name(bus)}: {change[i]:+,.2f}" if rank < 8 else ""
         marks.append(Mark(_RISES if change[i] > 0 else _FALLS, True, bus, text, focal=bool(text)))
     caption = f"Buses whose AC price the switching moves by more than {money(floor)}."
-    return [places.drawing(state, marks, caption)] if len(marks) > len(switched) else []
+    return [scene.drawing(marks, caption)] if marks else []
 
 
 def _price_table(market: MarketResult) -> list[Block]:

@@ -38,15 +38,12 @@ _TROUBLE = {
 
 
 def check_marks(result: CheckResult, state: Network) -> list[Mark]:
-    """By importance, and one for each element. `state` is the network with the topology applied."""
+    """By importance. `state` is the network with the topology applied."""
     causes = list(_cause_marks(result, state))
     switched = switch_marks(result, focal=not causes)
     dead = [Mark(_DEAD, True, bus) for bus in energise(state).dead_bus_rows.tolist()]
     limits = _limit_marks(result.ac, state, not switched) if result.ac else ()
-    first: dict[tuple[bool, int], Mark] = {}
-    for mark in (*causes, *switched, *dead, *limits):
-        first.setdefault((mark.on_bus, mark.index), mark)
-    return list(first.values())
+    return [*causes, *switched, *dead, *limits]
 
 
 def switch_marks(result: CheckResult, focal: bool) -> list[Mark]:

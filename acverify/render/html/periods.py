@@ -1,5 +1,7 @@
 """Several periods at a glance."""
 
+from collections.abc import Sequence
+
 from acverify.phrases import counted
 from acverify.render.check import evidence
 from acverify.render.html.blocks import (
@@ -17,10 +19,17 @@ from acverify.render.html.costs import bounds_table
 from acverify.render.html.market import market_total_sections
 from acverify.render.html.plot import Axis, axis, signed_bar
 from acverify.render.period_text import merged_warnings, period_name
+from acverify.render.security import summary
 from acverify.render.text import branch_list, money, percent, tally
+from acverify.studies.repair_result import RepairResult
 from acverify.verdict.result import Bound, CheckResult, PeriodsResult
 
 _MOST_EXPLAINED = 8
+_COLUMNS = (
+    *(("Period", "<"), ("Weight", ">"), ("Verdict", "<"), ("AC cost", ">"), ("DC promise", ">")),
+    *(("Saving", ">"), ("", "="), ("Best gap", ">"), ("Gap, all topologies", ">")),
+    *(("Steps", ">"), ("N-1 secure", "<"), ("Open", "<")),
+)
 
 
 def periods_head(result: PeriodsResult) -> Head:
@@ -28,11 +37,12 @@ def periods_head(result: PeriodsResult) -> Head:
     lead = [f"Period {period_name(p)}: {evidence(p)[0]}" for p in failed[:_MOST_EXPLAINED]]
     if len(failed) > _MOST_EXPLAINED:
         lead.append(f"The table has the other {len(failed) - _MOST_EXPLAINED:,}.")
+    lead = lead or ["Every period runs in AC."]
+    if studies := [s for each in result.periods if (s := getattr(each, "security", None))]:
+        lead.append(f"N-1, by period: {tally(each.verdict for each in studies)}.")
     verdicts = tally(each.verdict for each in result.periods)
     size = f"{counted(len(result.periods), 'period')}: {verdicts}"
-    return Head(
-        verdict_badge(result.verdict), result.case, size, lead or ["Every period runs in AC."]
-    )
+    return Head(verdict_badge(result.verdict), result.case, size, lead)
 
 
 def periods_blocks(result: PeriodsResult) -> list[Block]:
@@ -46,15 +56,12 @@ def periods_blocks(result: PeriodsResult) -> list[Block]:
         )
         if value is not None
     ]
-    savings = axis("", [0, *(each.saving_percent or 0 for each in result.periods)], margin=0)
-    header = ("Period", "Weight", "Verdict", "AC cost", "DC promise", "Saving", "", "Open")
-    table = long_table(header, "<><>>>=<", (_row(p, savings) for p in result.periods), shown=48)
     bounds = {
         n: Bound("bounded", v, converged=True) for n, v in totals.bounds.items() if v is not None
     }
     return [
         Figures(figures),
-        *section("Periods", table),
+        *section("Periods", _table(result.periods)),
         *section(
             "Bounds under the total cost", [bounds_table(totals.ac_cost, bounds)] * bool(bounds)
         ),
@@ -74,10 +81,25 @@ def worst_first(result: PeriodsResult) -> list[int]:
     return sorted(range(len(result.periods)), key=rank)
 
 
+def _table(periods: Sequence[CheckResult]) -> list[Block]:
+    """A column that no period has anything for is left out."""
+    savings = axis("", [0, *(each.saving_percent or 0 for each in periods)], margin=0)
+    rows = [_row(period, savings) for period in periods]
+    kept = [i for i in range(len(_COLUMNS)) if any(row[i] != "-" for row in rows)]
+    header, align = zip(*(_COLUMNS[i] for i in kept), strict=True)
+    return long_table(header, "".join(align), ([row[i] for i in kept] for row in rows), shown=48)
+
+
 def _row(period: CheckResult, savings: Axis) -> list[Cell]:
+    gaps = [bound.gap_percent for bound in period.bounds.values() if bound.gap_percent is not None]
+    overall = getattr(period, "ots_bound", None)
     return [
         *(period.name or "", f"{period.weight:g}", verdict_badge(period.verdict)),
         *(money(period.ac.cost if period.ac else None), percent(period.dc.saving_percent)),
-        *(percent(period.saving_percent), signed_bar(period.saving_percent, savings)),
+        percent(period.saving_percent),
+        "-" if period.saving_percent is None else signed_bar(period.saving_percent, savings),
+        *(percent(min(gaps, default=None)), percent(overall.gap_percent if overall else None)),
+        str(len(period.steps)) if isinstance(period, RepairResult) else "-",
+        summary(getattr(period, "security", None)),
         branch_list(period.open_names, most=4) or "none",
     ]

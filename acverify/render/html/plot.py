@@ -77,7 +77,11 @@ class Plot(Block):
 
     @property
     def key(self) -> list[Trace]:
-        return [each for each in self.traces if each.name and (each.path or each.points)]
+        return key_of(self.traces)
+
+
+def key_of(traces: Sequence[Trace]) -> list[Trace]:
+    return [each for each in traces if each.name and (each.path or each.points)]
 
 
 @dataclass(frozen=True)

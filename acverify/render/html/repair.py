@@ -8,6 +8,13 @@ from acverify.studies.repair_result import RepairResult, Step
 _SOURCES = {"candidate": "the candidate", "dc-ots": "DC-OTS", "previous": "the step before"}
 
 
+def repair_sentence(result: RepairResult) -> str:
+    steps = counted(len(result.steps), "step")
+    if result.verdict != "feasible":
+        return f"The repair found nothing feasible in {steps}. Another topology may still run."
+    return f"Repaired in {steps}." if len(result.steps) > 1 else "No repair was needed."
+
+
 def repair_sections(result: RepairResult) -> list[Block]:
     goal = "runs in AC" if result.until == "feasible" else "saves in AC"
     method = (
