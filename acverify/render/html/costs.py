@@ -62,8 +62,9 @@ def bounds_table(cost: float | None, bounds: Mapping[str, Bound]) -> Table:
         rows.append(
             [title(name), money(bound.value), percent(gap), bar, _time(bound), _state(bound)]
         )
+    time = "Time" * any(bound.seconds for bound in bounds.values())
     return Table(
-        ("", "Cost", "Gap", "Distance under the AC cost" * (cost is not None), "Time", ""),
+        ("", "Cost", "Gap", "Distance under the AC cost" * (cost is not None), time, ""),
         "<>>=><",
         rows,
     )

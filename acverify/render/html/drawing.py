@@ -17,7 +17,7 @@ from acverify.render.text import printable
 READABLE = 160  # buses, up to which each is named
 _MOST_TIPS = 500  # buses
 _MOST_LABELLED, _MOST_IN_A_CROWD = 30, 8  # marks
-_SIZES = {"narrow": (300, 1.7), "medium": (600, 1), "wide": (880, 1)}  # least width, and stretch
+_SIZES = {"narrow": (290, 1.7), "medium": (600, 1), "wide": (880, 1)}  # least width, and stretch
 
 
 @dataclass(frozen=True)

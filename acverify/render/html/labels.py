@@ -47,7 +47,7 @@ def placed(
     buses, lines, kept = buses * pixels, lines * pixels, []
     for label in labels:
         half, point = _half_size(label), np.array([label.x, label.y]) * pixels
-        gaps = np.repeat([10, 22, 40, 62] if label.tone else [4], len(_AROUND))
+        gaps = np.repeat([10, 22, 40, 62] if label.tone else [6, 9], len(_AROUND))
         ways = np.resize(_AROUND, (len(gaps), 2))
         centres = point + ways * (half + (gaps / np.hypot(*ways.T))[:, None])
         covered = _within(centres, buses, half + 2)

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from relaxations.arrays import Floats, Ints
+from relaxations.arrays import Complexes, Floats, Ints
 
 _ALL_PAIRS = 320  # buses, up to which every pair has a term
 _SEVERAL_STARTS = 160  # buses
@@ -25,8 +25,10 @@ def layout(count: int, first: Ints, second: Ints, aspect: float) -> Floats:
         return np.column_stack([(np.arange(count) + 0.5) / max(count, 1), np.full(count, 0.5)])
     graph = _lengths(_joined(count, first, second))
     random = np.random.default_rng(0)
-    points = _small(graph, random) if count <= _ALL_PAIRS else _large(graph, random)
-    return _fitted(points, aspect)
+    if count > _ALL_PAIRS:
+        return _fitted(_large(graph, random), aspect)
+    edges = sparse.triu(adjacency(count, first, second)).tocoo()
+    return _eased(_fitted(_small(graph, random), aspect), edges.row, edges.col, aspect)
 
 
 def adjacency(count: int, first: Ints, second: Ints) -> sparse.csr_array:
@@ -146,10 +148,33 @@ def _spread(points: Floats) -> Floats:
     return (points + np.transpose(even)) / 2
 
 
+def _eased(points: Floats, first: Ints, second: Ints, aspect: float) -> Floats:
+    """Parts buses that are too close, and moves each off the lines that only pass it."""
+    z, count = points @ [aspect, 1j], len(points)
+    room, lines = min(0.55 * (aspect / count) ** 0.5, 0.15), np.arange(len(first))
+    for _ in range(30):
+        apart = z[:, None] - z
+        push = (np.sign(apart) * np.maximum(room - np.abs(apart), 0)).sum(axis=1)
+        along = _seen_from_lines(z, first, second)
+        off = (along - along.real.clip(0, 1)) * (z[second] - z[first])[:, None]
+        shove = np.sign(off) * np.maximum(0.4 * room - np.abs(off), 0)
+        shove[lines, first] = shove[lines, second] = 0
+        push += shove.sum(axis=0)
+        np.subtract.at(push, np.append(first, second), np.tile(shove.sum(axis=1) / 2, 2))
+        z = z + 0.3 * np.sign(push) * np.minimum(np.abs(push), room / 2)
+        z = z.real.clip(0, aspect) + 1j * z.imag.clip(0, 1)
+    return np.column_stack([z.real / aspect, z.imag])
+
+
+def _seen_from_lines(z: Complexes, first: Ints, second: Ints) -> Complexes:
+    """Each bus, in the frame in which a line runs from 0 to 1. It has a row for each line."""
+    span = z[second] - z[first]
+    return (z - z[first, None]) / np.where(span == 0, 1e-9, span)[:, None]
+
+
 def crossings(points: Floats, first: Ints, second: Ints) -> int:
     """Pairs of lines that cross. A bus that lies on another's line counts as two."""
-    z = points @ [1, 1j]
-    along = (z - z[first, None]) / (z[second] - z[first])[:, None]  # each bus, seen from each line
+    along = _seen_from_lines(points[:, 0] + 1j * points[:, 1], first, second)
     side = np.where(np.abs(along.imag) < 1e-9, 0, np.sign(along.imag))
     parted = side[:, first] * side[:, second] < 0
     grazed = (np.abs(along.imag) < 0.05) & (np.abs(along.real - 0.5) < 0.49)

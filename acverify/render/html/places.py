@@ -25,7 +25,7 @@ class Places:
         self.aspect = 2.3 if self.is_low else 1.6  # as in the style sheet
         tables = network.branches, network.dc_lines
         self.ends = np.hstack([[table.from_bus, table.to_bus] for table in tables])
-        self.inside = self.shown[self.ends].all(axis=0)
+        self.inside = self.shown[self.ends[0]] & self.shown[self.ends[1]]
 
     @cached_property
     def buses(self) -> Floats:
@@ -64,7 +64,7 @@ class Places:
     @cached_property
     def _true(self) -> Complexes:
         """The buses as complex numbers, in which angles are as they look."""
-        return self.buses @ [self.aspect, 1j]
+        return self.aspect * self.buses[:, 0] + 1j * self.buses[:, 1]
 
     def _percent(self, true: Complexes) -> Floats:
         return np.column_stack([true.real / self.aspect, true.imag])
