@@ -16,7 +16,7 @@ from acverify.render.text import printable
 
 READABLE = 160  # buses, up to which each is named
 _MOST_TIPS = 500  # buses
-_MOST_LABELLED, _MOST_IN_A_CROWD = 30, 8  # marks
+_MOST_LABELLED, _MOST_IN_A_CROWD, _MOST_ON_A_PHONE = 30, 8, 5  # marks
 _SIZES = {"narrow": (290, 1.7), "medium": (600, 1), "wide": (880, 1)}  # least width, and stretch
 
 
@@ -136,7 +136,7 @@ class Scene:
         found = {}
         for name, (width, stretch) in _SIZES.items():
             crowded = name == "narrow" and places.count > CLOSE_UP
-            wanted = labels[:_MOST_IN_A_CROWD] if crowded else labels + others
+            wanted = labels[:_MOST_ON_A_PHONE] if crowded else labels + others
             found[name] = placed(wanted, buses, lines, (width, stretch * width / places.aspect))
         return found
 

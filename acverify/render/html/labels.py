@@ -25,7 +25,7 @@ class Label:
     @property
     def is_apart(self) -> bool:
         """Whether it is so far from its point that it needs a line to it."""
-        return bool((np.abs([self.dx, self.dy]) - _half_size(self)).max() > 14)
+        return bool((np.abs([self.dx, self.dy]) - _half_size(self)).max() > 12)
 
     @property
     def reach(self) -> list[int]:
@@ -47,7 +47,7 @@ def placed(
     buses, lines, kept = buses * pixels, lines * pixels, []
     for label in labels:
         half, point = _half_size(label), np.array([label.x, label.y]) * pixels
-        gaps = np.repeat([10, 22, 40, 62] if label.tone else [6, 9], len(_AROUND))
+        gaps = np.repeat([10, 24, 42, 64, 90] if label.tone else [6, 9], len(_AROUND))
         ways = np.resize(_AROUND, (len(gaps), 2))
         centres = point + ways * (half + (gaps / np.hypot(*ways.T))[:, None])
         covered = _within(centres, buses, half + 2)

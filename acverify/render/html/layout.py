@@ -174,7 +174,7 @@ def _seen_from_lines(z: Complexes, first: Ints, second: Ints) -> Complexes:
 
 def crossings(points: Floats, first: Ints, second: Ints) -> int:
     """Pairs of lines that cross. A bus that lies on another's line counts as two."""
-    along = _seen_from_lines(points[:, 0] + 1j * points[:, 1], first, second)
+    along = _seen_from_lines(np.asarray(points @ [1, 1j], complex), first, second)
     side = np.where(np.abs(along.imag) < 1e-9, 0, np.sign(along.imag))
     parted = side[:, first] * side[:, second] < 0
     grazed = (np.abs(along.imag) < 0.05) & (np.abs(along.real - 0.5) < 0.49)

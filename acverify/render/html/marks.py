@@ -1,6 +1,6 @@
 """What a check's drawing marks: the trouble, the switched lines, and the limits reached."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from acverify.model.energised import energise
 from acverify.model.network import Network
 from acverify.render.html.drawing import Mark, Style
 from acverify.render.html.limits import AT_RATING, Voltages
-from acverify.verdict.result import AcResult, CheckResult
+from acverify.verdict.result import AcResult, Cause, CheckResult
 
 _OPENED = Style("opened", "opened", "break")
 _BLAMED = Style("opened, and to blame", "blamed", "cross")
@@ -39,11 +39,13 @@ _TROUBLE = {
 
 def check_marks(result: CheckResult, state: Network) -> list[Mark]:
     """By importance. `state` is the network with the topology applied."""
-    causes = list(_cause_marks(result, state))
+    causes = sorted(result.causes, key=lambda each: each.kind in _BLAME)
+    trouble = _cause_marks([each for each in causes if each.kind not in _LIMITS], state)
+    in_the_way = _cause_marks([each for each in causes if each.kind in _LIMITS], state)
     switched = switch_marks(result, focal=not causes)
     dead = [Mark(_DEAD, True, bus) for bus in energise(state).dead_bus_rows.tolist()]
     limits = _limit_marks(result.ac, state, not switched) if result.ac else ()
-    return [*causes, *switched, *dead, *limits]
+    return [*trouble, *switched, *in_the_way, *dead, *limits]
 
 
 def switch_marks(result: CheckResult, focal: bool) -> list[Mark]:
@@ -57,20 +59,18 @@ def switch_marks(result: CheckResult, focal: bool) -> list[Mark]:
     ]
 
 
-def _cause_marks(result: CheckResult, network: Network) -> Iterator[Mark]:
-    for cause in sorted(
-        result.causes, key=lambda each: (each.kind not in _BLAME, each.kind in _LIMITS)
-    ):
+def _cause_marks(causes: Sequence[Cause], network: Network) -> Iterator[Mark]:
+    for cause in causes:
         is_limit = cause.kind in _LIMITS
         word = _LIMITS.get(cause.kind) or _TROUBLE.get(cause.kind, "")
-        for row in cause.branches:
-            style = _LINE_BINDS if is_limit else _BLAMED
-            text = f"{network.branch_name(row - 1)} {word if is_limit else 'open'}"
-            yield Mark(style, False, row - 1, text, focal=True)
         for rank, number in enumerate(cause.buses):
             bus = network.bus_positions[number]
-            text = f"{network.bus_name(bus)} {word}".strip() if rank < 4 else ""
-            yield Mark(_BINDS if is_limit else _UNBALANCED, True, bus, text, focal=True)
+            text = f"{network.bus_name(bus)} {word}".strip()
+            is_labelled = rank < (1 if is_limit else 4)
+            yield Mark(_BINDS if is_limit else _UNBALANCED, True, bus, text * is_labelled, True)
+        for row in cause.branches:
+            text = f"{network.branch_name(row - 1)} {word if is_limit else 'open'}"
+            yield Mark(_LINE_BINDS if is_limit else _BLAMED, False, row - 1, text, focal=True)
 
 
 def _limit_marks(ac: AcResult, network: Network, focal: bool) -> Iterator[Mark]:
