@@ -44,12 +44,12 @@ class SecurityStudy:
         blank = Security(
             "unknown", given.corrective, str(given.rating), given.voltage_margin, given.pickup
         )
-        if (after := self._sweep(topology, deadline)) is None:
+        if (after := self.sweep(topology, deadline)) is None:
             return replace(blank, notes=(_NO_DISPATCH,))
         before, lacks_time, notes = None, False, list(self._remarks(after))
         if topology.switches(self.checker.network):
             found = self.checker.finding(topology.unswitched(), deadline.share(0.5), progress)
-            if (before := self._sweep(topology.unswitched(), deadline)) is None:
+            if (before := self.sweep(topology.unswitched(), deadline)) is None:
                 lacks_time, notes = found.cut_short, [*notes, _NO_COMPARISON]
         sweeps = [each for each in (after, before) if each]
         run_sweeps(sweeps, given.workers, deadline, progress)
@@ -60,7 +60,7 @@ class SecurityStudy:
             seconds=time.monotonic() - began,
         )
 
-    def _sweep(self, topology: Topology, deadline: Deadline) -> Sweep | None:
+    def sweep(self, topology: Topology, deadline: Deadline) -> Sweep | None:
         checker, key = self.checker, topology.branch_status(self.checker.network).tobytes()
         ladder = checker.ladder(topology)
         if (solution := ladder.finding.solution) is None:
