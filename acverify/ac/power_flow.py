@@ -10,7 +10,7 @@ either finds is only a guess, until `ac.residual` has checked it.
 
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,7 +25,7 @@ from relaxations.grid import Grid
 
 _CONVERGED = 1e-9  # p.u. of mismatch at the worst bus
 _PAST_LIMIT, _PAST_SET_POINT = 1e-8, 1e-9  # p.u. of reactive power and of voltage
-_MOST_RELEASES = 5  # after so many, a bus stays at its reactive limit, so that none can cycle
+_ONE_AT_A_TIME, _MOST_RELEASES = 3, 5  # times that one bus leaves a reactive limit
 _LOWEST_VOLTAGE = 0.05
 
 
@@ -40,11 +40,12 @@ class Method:
     switching_below: float
     longest_step: float
     most_steps: int
-    gives_up_after: int  # renewals in a row that gain nothing
+    gives_up_after: int  # steps in a row that gain nothing
 
 
 QUICK = Method(0.4, switching_below=0.1, longest_step=np.inf, most_steps=40, gives_up_after=2)
 CAREFUL = Method(0.0, switching_below=1e-5, longest_step=0.3, most_steps=80, gives_up_after=5)
+WITHOUT_LIMITS = replace(CAREFUL, switching_below=0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,7 @@ class PowerFlow:
         self.shares = self.pickup.shares(np.zeros(len(energised.references)))
 
     def solve(
-        self,
-        after: Energised,
-        lost_branch: int | None = None,
-        methods: tuple[Method, ...] = (QUICK, CAREFUL),
+        self, after: Energised, lost_branch: int | None, methods: tuple[Method, ...]
     ) -> FlowSolution | None:
         """`after` has the same buses and units. A lost unit has limits of zero there."""
         ends = self.ends
@@ -118,10 +116,8 @@ class _Iteration:
         for step in range(method.most_steps):
             mismatch = self._mismatch()
             size = np.abs(mismatch).max()
-            if not np.isfinite(size) or self._vm.min() < _LOWEST_VOLTAGE:
-                return None
             futile = futile + 1 if size > 0.9 * last else 0
-            if futile > method.gives_up_after:
+            if futile > method.gives_up_after or not np.isfinite(size) or self._is_lost():
                 return None
             renew = size > method.contraction * last
             looks = size < method.switching_below and (step or size < _CONVERGED)
@@ -169,15 +165,21 @@ class _Iteration:
         )
         return mismatch
 
+    def _is_lost(self) -> bool:
+        """Where reactive power has run out, some bus is content neither at its limit nor off it."""
+        return bool(self._releases.max() > _MOST_RELEASES or self._vm.min() < _LOWEST_VOLTAGE)
+
     def _switch(self) -> bool:
         """Moves buses to a reactive limit or off it, and says whether any moved."""
         needs, rise = self._needs_reactive, self._vm - self._flow.before.vm
         over = self.held & (needs > self._most + _PAST_LIMIT)
         under = self.held & (needs < self._least - _PAST_LIMIT)
         released = self._has_range & (self._at_limit * rise > _PAST_SET_POINT)
-        released &= self._releases < _MOST_RELEASES
-        if not (over | under | released).any():
+        if not (moving := over | under | released).any():
             return False
+        if self._releases.max() >= _ONE_AT_A_TIME:  # moving together can cycle
+            first = np.arange(self._count) == moving.argmax()
+            over, under, released = over & first, under & first, released & first
         self._at_limit = self._at_limit * ~released + over - under
         self._releases += released
         self.held = self._at_limit == 0

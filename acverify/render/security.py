@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from acverify.phrases import counted
 from acverify.render.text import table
-from acverify.verdict.security_result import OutageResult, Security
+from acverify.verdict.security_result import UNSETTLED, OutageResult, Security
 
 STATUS_WORDS = {
     "secure": "secure",
@@ -82,7 +82,7 @@ def finding(outage: OutageResult) -> str:
         )
     if outage.corrective and outage.corrective.cause:
         return outage.corrective.cause
-    if outage.status in _WITHOUT_VIOLATION or outage.worst_violation is None:
+    if outage.status in UNSETTLED or outage.worst_violation is None:
         return _WITHOUT_VIOLATION.get(outage.status, "")
     return outage.worst_violation.message
 

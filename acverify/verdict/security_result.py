@@ -12,9 +12,9 @@ UNSETTLED: tuple[Status, ...] = ("unknown", "skipped")
 
 @dataclass(frozen=True)
 class Violation:
-    """`value` and `limit` are in percent of the rating, p.u. of voltage, degrees, or MW."""
+    """`value` and `limit` are in percent of the rating, p.u. of voltage, degrees, MW or MVAr."""
 
-    kind: Literal["rating", "voltage", "angle", "generation", "load"]
+    kind: Literal["rating", "voltage", "angle", "generation", "reactive", "load"]
     message: str
     value: float
     limit: float

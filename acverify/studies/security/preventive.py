@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from acverify.ac.point import OperatingPoint
-from acverify.ac.power_flow import FlowSolution, PowerFlow
+from acverify.ac.power_flow import CAREFUL, QUICK, WITHOUT_LIMITS, FlowSolution, Method, PowerFlow
 from acverify.ac.power_flow_controls import PickupRule
 from acverify.ac.residual import TOLERANCE, Residual, residual
 from acverify.model.energised import Energised
 from acverify.studies.security.aftermath import Aftermath
-from acverify.studies.security.violations import worst_violation
+from acverify.studies.security.violations import reactive_need, worst_violation
 from acverify.verdict.security_result import Status, Violation
 
 
@@ -34,8 +34,9 @@ class Preventive:
     def outcome(self, after: Aftermath) -> AcOutcome:
         if cut_off := after.cut_off(self.before.dispatch.reshape(2, -1)[0]):
             return AcOutcome("load_cut_off", cut_off)
-        if (found := self._solve(after)) is None:
-            return AcOutcome("not_converged")
+        if (found := self._solve(after, QUICK, CAREFUL)) is None:
+            free = self._solve(after, WITHOUT_LIMITS)
+            return AcOutcome("not_converged", free and reactive_need(after.energised, free.point))
         checked = residual(after.energised.grid, found.point)
         if checked.feasible:
             return AcOutcome("secure", None, found.point, checked)
@@ -48,15 +49,15 @@ class Preventive:
     def _flow(self) -> PowerFlow:
         return PowerFlow(self.energised, self.before, self.rule)
 
-    def _solve(self, after: Aftermath) -> FlowSolution | None:
+    def _solve(self, after: Aftermath, *methods: Method) -> FlowSolution | None:
         if not after.rebuilt:
-            lost = np.flatnonzero(~after.branches)
-            return self._flow.solve(after.energised, int(lost[0]) if len(lost) else None)
+            lost = None if after.branches.all() else int(after.branches.argmin())
+            return self._flow.solve(after.energised, lost, methods)
         vm, va, dispatch = self.before.vm, self.before.va, self.before.dispatch
         start = OperatingPoint(vm[after.buses], va[after.buses], dispatch[np.tile(after.units, 2)])
         if not after.buses.any():
             return FlowSolution(start, np.zeros(0))
-        return PowerFlow(after.energised, start, self.rule).solve(after.energised)
+        return PowerFlow(after.energised, start, self.rule).solve(after.energised, None, methods)
 
 
 def _beyond_limits(after: Aftermath, checked: Residual) -> Violation:

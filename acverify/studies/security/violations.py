@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from acverify.ac.point import OperatingPoint
+from acverify.ac.power_flow_controls import reactive_range
 from acverify.ac.residual import TOLERANCE
 from acverify.model.energised import Energised
 from acverify.phrases import amount
 from acverify.verdict.security_result import Violation
-from relaxations.arrays import Floats
+from relaxations.arrays import Floats, sum_by
 
 Ranked = tuple[float, Violation]  # by the excess as a share of the limit
 
@@ -30,6 +31,21 @@ def worst_violation(
         *_angle(after, point.va),
     )
     return max(found, key=lambda ranked: ranked[0])[1] if found else None
+
+
+def reactive_need(after: Energised, point: OperatingPoint) -> Violation | None:
+    """Why there is no power flow, from one in which the units ignore their reactive limits."""
+    real, reactive = point.dispatch.reshape(2, -1)
+    beyond = reactive - np.clip(reactive, *reactive_range(after.grid, real))
+    at_buses = sum_by(after.grid.generators.bus, beyond, len(point.vm))
+    if abs(at_buses[worst := np.abs(at_buses).argmax()]) <= TOLERANCE:
+        return None
+    mvar, row = float(at_buses[worst]) * after.network.base_mva, after.bus_rows[worst]
+    message = (
+        f"to hold its voltage, bus {after.network.bus_name(row)} would have to "
+        f"{'supply' if mvar > 0 else 'absorb'} {amount(abs(mvar))} MVAr more than it can"
+    )
+    return Violation("reactive", message, mvar, 0.0, bus=int(after.network.buses.id[row]))
 
 
 def _shortage(after: Energised, shortage: Floats) -> Iterator[Ranked]:
