@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Unpack
+from pathlib import Path
+from typing import Unpack
 
+from acverify.api.page import require_page, write_page
 from acverify.dc.options import OtsOptions
 from acverify.dc.screens import SCREENS
 from acverify.dc.solvers import require_solver
 from acverify.errors import InputError, Problems
+from acverify.formats.atomic import is_among
 from acverify.formats.candidate import (
     BranchList,
     Candidate,
@@ -16,13 +19,16 @@ from acverify.formats.candidate import (
     TopologySource,
     read_candidate,
 )
+from acverify.formats.outage_list import OutageSource
 from acverify.formats.reading import Reading, ReadingOptions
 from acverify.formats.topology_out import require_output, write_topology
-from acverify.model.references import shown, whole_number
+from acverify.studies.additions import AddMarket, with_market_totals
+from acverify.studies.market import MarketRequest
 from acverify.studies.repair_loop import Repair, RepairOptions
-from acverify.studies.repair_result import RepairResult
+from acverify.studies.repair_result import RepairResult, succeeded
 from acverify.studies.repair_rules import RULES
-from acverify.verdict.options import BOUNDS, choice
+from acverify.studies.security.options import SecurityOptions, read_security_options
+from acverify.verdict.options import BOUNDS, choice, count
 from acverify.verdict.outputs import Outputs
 from acverify.verdict.periods import complete_periods, fault_warning, in_period, summed
 from acverify.verdict.progress import Listener, Progress
@@ -54,13 +60,24 @@ def repair(
     tighten: bool = False,
     certificate: FilePath | None = None,
     export: FilePath | None = None,
+    html: FilePath | None = None,
+    n_1: bool = False,
+    corrective: bool = False,
+    require_secure: bool = False,
+    outages: OutageSource | None = None,
+    emergency_rating: str | float | None = None,
+    voltage_margin: float | None = None,
+    pickup: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: Listener | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> RepairResult | PeriodsResult:
     """Goes from a candidate that does not run in AC to one that does, and checks that one in full.
 
     With only a case, the first candidate is the DC-OTS solution over the screened lines. `output`
-    names a topology.json to write; it is left alone if nothing feasible is found. The other
+    names a topology.json to write; it is left alone if the repair fails. With `require_secure`,
+    the loop goes on until the switching makes no outage insecure that was secure before. The other
     arguments are those of `check`.
     """
     problems, own = Problems(), {}
@@ -74,7 +91,7 @@ def repair(
             own[name] = choice(name, word, allowed)
     for name, number in {"seed": seed, "max_open": max_open, "screen_size": screen_size}.items():
         with problems.collecting():
-            own[name] = _count(name, number)
+            own[name] = None if number is None else count(name, number)
     with problems.collecting():
         require_solver(ots_solver)
     request = read_request(
@@ -89,19 +106,48 @@ def repair(
         tighten=tighten,
         outputs=Outputs(certificate, export),
     )
-    if output is not None:
-        require_output(output, request.candidate)
-        request.outputs.require(request.candidate, output)
+    security = read_security_options(
+        request.candidate.network,
+        n_1=n_1,
+        corrective=corrective,
+        require_secure=require_secure,
+        outages=outages,
+        emergency_rating=emergency_rating,
+        voltage_margin=voltage_margin,
+        pickup=pickup,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    request = request.having_read(security and security.outage_file)
+    _require_outputs(request, output, html, security)
+    if html is not None:
+        request = replace(request, before_bounds=(AddMarket(MarketRequest()),))
     model = request.options
     ots = OtsOptions(
         own.pop("max_open"), solver=ots_solver, dc_model=model.dc_model, rating=model.rating
     )
     run = _repair_periods if request.candidate.periods else _repair_one
-    result, repairs = run(request, RepairOptions(**own, ots=ots), Progress(progress))
+    options = RepairOptions(**own, ots=ots, security=security, require_secure=bool(require_secure))
+    result, repairs = run(request, options, Progress(progress))
     checks = result.periods if isinstance(result, PeriodsResult) else (result,)
-    if output is not None and any(each.verdict == "feasible" for each in checks):
+    if output is not None and any(map(succeeded, checks)):
         write_topology(output, request.candidate, [each.final for each in repairs])
+    write_page(html, request, result)
     return result
+
+
+def _require_outputs(
+    request: Request,
+    output: FilePath | None,
+    html: FilePath | None,
+    security: SecurityOptions | None,
+) -> None:
+    if output is not None:
+        require_output(output, request.candidate)
+        request.outputs.require(request.candidate, output)
+        if security and security.outage_file and is_among(Path(output), [security.outage_file]):
+            raise InputError(f"{output}: this is the list of outages. Name a new .json file.")
+    require_page(html, request, output)
 
 
 def _repair_one(
@@ -129,7 +175,7 @@ def _repair_periods(
     jobs = [(replace(period, topology=loop.final), loop.checker) for period, loop in pairs]
     checked = complete_periods(request, jobs, progress)
     results = [loop.result(each) for loop, each in zip(loops, checked, strict=True)]
-    return summed(request.candidate, results), loops
+    return with_market_totals(summed(request.candidate, results)), loops
 
 
 def _has_candidate(candidate: Candidate) -> bool:
@@ -138,11 +184,3 @@ def _has_candidate(candidate: Candidate) -> bool:
     return "open" in candidate.keys or any(
         topology.open or (topology.close and topology.switchable is None) for topology in topologies
     )
-
-
-def _count(option: str, value: object) -> Any:
-    number = whole_number(value)
-    if value is not None and (number is None or number < 0):
-        name = option.replace("_", " ")
-        raise InputError(f"{name}: {shown(value)} is not usable. Give a whole number, 0 or more.")
-    return number

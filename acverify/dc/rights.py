@@ -92,7 +92,7 @@ def _dc_line_injections(
     if not count:
         return np.zeros(grid.bus_count)
     taking = units.take(len(energised.generator_rows) + np.arange(count))
-    sent = Transfers(units.bus[-count:], taking.bus, np.ones(count), np.zeros(count, bool))
+    sent = Transfers(taking.bus, units.bus[-count:], np.ones(count), np.zeros(count, bool))
     each = sent.injections(grid.bus_count).toarray()
     shares, surplus = factors.flows(each), sum_by(island, fixed, island.max() + 1)
     into = np.column_stack([sum_by(island, column, len(surplus)) for column in each.T])

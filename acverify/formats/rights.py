@@ -50,6 +50,14 @@ class Rights:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Marks:
+    """The decimal mark that a column's own numbers show, if any, and the one its file suggests."""
+
+    shown: str | None
+    usual: str
+
+
 def read_rights(network: Network, source: RightsSource) -> Rights:
     is_path = isinstance(source, str | os.PathLike)
     with naming(source if is_path else "ftr"):
@@ -77,16 +85,10 @@ def _json_grid(document: Any) -> Grid:
     if len(keys) > MOST_PROBLEMS:
         raise InputError(f"the entries have {len(keys):,} different keys. {_LAYOUT}")
     rows = [
-        Row(f"entry {at}", [_json_cell(entry.get(key)) for key in keys])
+        Row(f"entry {at}", [cell_text(entry.get(key)) for key in keys])
         for at, entry in enumerate(entries, 1)
     ]
     return Grid([Row("the keys", list(map(str, keys))), *rows])
-
-
-def _json_cell(value: object) -> str:
-    """The exponent shows that the point in 1.234 separates no thousands."""
-    text = cell_text(value)
-    return f"{text}e0" if isinstance(value, float) and _GROUPED.fullmatch(text) else text
 
 
 def _from_grid(network: Network, grid: Grid) -> Rights:
@@ -95,7 +97,7 @@ def _from_grid(network: Network, grid: Grid) -> Rights:
     if not 0 < len(body) <= MOST_RIGHTS:
         raise InputError(f"it lists {len(body):,} rights. Give from 1 to {MOST_RIGHTS:,}.")
     table = [{role: _cell(row, at) for role, at in columns.items()} for row in body]
-    decimal = _decimal_mark([cells["mw"] for cells in table], grid.commas_are_decimal)
+    marks = _marks([cells["mw"] for cells in table], grid.commas_are_decimal)
     yes_or_no = "type" in columns and "option" in header.cells[columns["type"]].lower()
     kinds = _IS_OPTION | (_YES_OR_NO if yes_or_no else {})
     problems, rights = Problems(), list[tuple[int, int, float, bool]]()
@@ -103,7 +105,7 @@ def _from_grid(network: Network, grid: Grid) -> Rights:
         if done - len(rights) < MOST_PROBLEMS:
             with problems.collecting(row.place):
                 _require_width(row, header)
-                rights.append(_right(network, cells, decimal, kinds))
+                rights.append(_right(network, cells, marks, kinds))
     problems.raise_if_any()
     names = tuple(cells.get("name") or str(at) for at, cells in enumerate(table, 1))
     source, sink, mw, option = map(np.array, zip(*rights, strict=True))
@@ -126,15 +128,17 @@ def _header_and_body(grid: Grid) -> tuple[Row, list[Row]]:
         first = next((row for row in below if not row.is_comment), None)
         if first and (len(first.filled) < 3 or whole_number(first.cells[0]) is None):
             raise InputError(f"{first.place}: this is neither a header nor a right. {_LAYOUT}")
-    return header, [row for row in below if row.cells != header.cells and not _is_remark(row)]
+    return header, [
+        row for row in below if row.cells != header.cells and not _is_remark(row, header)
+    ]
 
 
-def _is_remark(row: Row) -> bool:
-    """A right has three cells or more, so one named "#1" or "Total" is still a right."""
-    numbers = sum(whole_number(cell) is not None or number(cell) is not None for cell in row.cells)
+def _is_remark(row: Row, header: Row) -> bool:
+    """A right may be named "#12" or "Total"."""
     if row.is_comment:
-        return numbers < 4
-    return numbers < 3 and any(re.fullmatch(r"(?i)(grand )?total:?|sum:?", c) for c in row.cells)
+        return not (_role(header.cells[0]) == "name" and row.cells[0].isdigit())
+    is_total = any(re.fullmatch(r"(?i)(grand )?total:?|sum:?", cell) for cell in row.cells)
+    return is_total and len(row.filled) < len(_NEEDED)
 
 
 def _columns(header: Row, body: list[Row]) -> tuple[dict[str, int], tuple[str, ...]]:
@@ -168,11 +172,11 @@ def _require_width(row: Row, header: Row) -> None:
 
 
 def _right(
-    network: Network, cells: dict[str, str], decimal: str | None, kinds: dict[str, bool]
+    network: Network, cells: dict[str, str], marks: _Marks, kinds: dict[str, bool]
 ) -> tuple[int, int, float, bool]:
     if missing := [role for role in _NEEDED if not cells[role]]:
         raise InputError(f"the {missing[0]} is missing. Give each right a source, sink and mw.")
-    kind, mw = cells.get("type", "").lower(), _megawatts(cells["mw"], decimal)
+    kind, mw = cells.get("type", "").lower(), _megawatts(cells["mw"], marks)
     if kind not in kinds:
         hint = nearest(kind, ("obligation", "option")) or " Write obligation or option."
         raise InputError(f"{shown(cells['type'])} is no type of right.{hint}")
@@ -193,23 +197,24 @@ def _digits(cell: str) -> str:
     return re.sub(r"(?i) *mw$", "", cell[:100]).replace("\u2019", "'")
 
 
-def _decimal_mark(cells: list[str], semicolons: bool) -> str | None:
-    """The mark that the column shows to be decimal; else a comma, in a file of semicolons."""
+def _marks(cells: list[str], semicolons: bool) -> _Marks:
     marks = set()
     for text in map(_digits, cells):
         grouped = _GROUPED.fullmatch(text)
         marks |= set(re.findall("[.,]", text)) - {grouped[1] if grouped else ""}
-    return marks.pop() if len(marks) == 1 else None if marks else "," if semicolons else None
+    return _Marks(marks.pop() if len(marks) == 1 else None, "," if semicolons else ".")
 
 
-def _megawatts(cell: str, decimal: str | None) -> float:
+def _megawatts(cell: str, marks: _Marks) -> float:
     text = _digits(cell)
     if grouped := _GROUPED.fullmatch(text):
-        mark = grouped[1]
-        could_be_decimal = number(text) is not None
-        if could_be_decimal and decimal is None and mark == ",":
-            raise InputError(f"{shown(cell)} could be thousands or decimals. Use a decimal point.")
-        if not could_be_decimal or mark != (decimal or "."):
+        mark, could_be_decimal = grouped[1], number(text) is not None
+        if could_be_decimal and marks.shown is None and mark != marks.usual:
+            raise InputError(
+                f"{shown(cell)} could be thousands or decimals. "
+                f"Write {text.replace(mark, '')} or {text}0."
+            )
+        if not could_be_decimal or mark != (marks.shown or marks.usual):
             text = text.replace(mark, "")
     value = number(text)
     if value is None or abs(value) > _MOST_MW:

@@ -8,8 +8,8 @@ from acverify.deadline import Deadline
 from acverify.formats.rights import Rights
 from acverify.model.energised import Energised
 from acverify.model.network import Network
-from acverify.studies.market_settlement import records
 from acverify.verdict.market_result import Funding, Overload, Right, RightsTest, Settlement
+from acverify.verdict.operating_point import records
 
 _ROUNDING = 1e-6  # of the money that changes hands: the accuracy of the prices
 

@@ -18,7 +18,8 @@ from acverify.verdict.market_result import (
     LoadGain,
     Settlement,
 )
-from relaxations.arrays import Floats, Ints, Mask
+from acverify.verdict.operating_point import own_names, records
+from relaxations.arrays import Floats, Mask
 from relaxations.costs import Costs
 
 
@@ -156,11 +157,3 @@ def gains(before: Settlement, after: Settlement) -> Gains:
 def _changes(before: dict[Any, float], after: dict[Any, float]) -> list[tuple[Any, float]]:
     changes = {who: after.get(who, 0.0) - before.get(who, 0.0) for who in before | after}
     return sorted(changes.items(), key=lambda change: -change[1])
-
-
-def records(record: type, *columns: Any) -> tuple[Any, ...]:
-    return tuple(map(record, *(column.tolist() for column in columns)))
-
-
-def own_names(names: tuple[str, ...], rows: Ints) -> Any:
-    return np.array(names, dtype=object)[rows] if names else np.full(len(rows), None)

@@ -15,12 +15,16 @@ from acverify.dc.ots import solve_ots
 from acverify.dc.screens import screen
 from acverify.deadline import Deadline
 from acverify.model.topology import Topology
+from acverify.studies.additions import AddSecurity
 from acverify.studies.repair_result import RepairResult, Step
-from acverify.studies.repair_rules import line_to_remove
+from acverify.studies.repair_rules import line_to_remove, most_harmful
+from acverify.studies.security.options import SecurityOptions
+from acverify.studies.security.study import SecurityStudy
 from acverify.verdict.checker import Checker
 from acverify.verdict.ladder import Finding
 from acverify.verdict.progress import Progress
 from acverify.verdict.result import CheckResult
+from acverify.verdict.security_result import Security
 
 _SAME_COST = 1e-7  # relative
 _STEPS_PLANNED = 20  # the most over which the time for DC-OTS is spread
@@ -34,6 +38,8 @@ class RepairOptions:
     screen: str
     screen_size: int | None
     ots: OtsOptions
+    security: SecurityOptions | None = None
+    require_secure: bool = False
 
 
 @dataclass(eq=False)
@@ -48,6 +54,11 @@ class Repair:
     def __post_init__(self) -> None:
         self._all_closed = replace(self.start, open=()).applied_to(self.checker.network)
         self._random = np.random.default_rng(self.options.seed)
+        self._study: SecurityStudy | None = None
+        if given := self.options.security:
+            study = SecurityStudy(self.checker, given)
+            self.checker.before_bounds += (AddSecurity(given, study),)
+            self._study = study if self.options.require_secure else None
 
     def run(self, has_candidate: bool, deadline: Deadline, progress: Progress) -> None:
         switchable = self._switchable(has_candidate, deadline, progress)
@@ -61,17 +72,18 @@ class Repair:
 
     @property
     def final(self) -> Topology:
-        """The cheapest feasible topology that was tried, or else the last."""
+        """Of the feasible topologies tried, the most secure, then the cheapest; or else the last."""
         feasible = [step for step in self.steps if step.verdict == "feasible"]
         if not self.steps:
             return self.start
-        step = min(feasible, key=lambda each: each.ac_cost or 0.0) if feasible else self.steps[-1]
+        step = min(feasible, key=_rank) if feasible else self.steps[-1]
         return self.start.with_open(row - 1 for row in step.open)
 
     def result(self, checked: CheckResult) -> RepairResult:
         own: dict[str, Any] = {
             "warnings": (*checked.warnings, *dict.fromkeys(self.notes)),
             "cut_short": ("repair",) * self.cut_short + checked.cut_short,
+            "require_secure": self.options.require_secure,
         }
         rule, until, steps = self.options.rule, self.options.until, tuple(self.steps)
         return RepairResult(**(vars(checked) | own), rule=rule, until=until, steps=steps)
@@ -111,10 +123,15 @@ class Repair:
         opened = [row for row in rows if self._all_closed.branches.in_service[row]]
         finding = self.checker.finding(topology, deadline.share(0.5 if opened else 1), within)
         dc_cost = self.checker.dc_solution(topology, deadline).cost
-        go_on = bool(opened) and not self._will_do(finding, deadline, within)
+        security = None
+        if self._study and finding.solution:
+            security = self._study.assess(topology, deadline.share(0.8), within, "quick")
+        go_on = bool(opened) and (
+            _may_harm(security) or not self._will_do(finding, deadline, within)
+        )
         self.cut_short, removed = go_on and deadline.passed, None
         if go_on and not self.cut_short:
-            removed = self._choose(topology, opened, deadline)
+            removed = self._choose(topology, opened, security, deadline)
         self.steps.append(
             Step(
                 open=tuple(row + 1 for row in topology.open),
@@ -125,17 +142,23 @@ class Repair:
                 ac_cost=self.checker.ac_cost(finding),
                 removed=None if removed is None else removed + 1,
                 removed_name=None if removed is None else network.branch_name(removed),
+                made_insecure=security.made_insecure if security else None,
+                no_worse=security.no_worse if security else None,
             )
         )
         progress.found(tuple(self.steps))
         return removed
 
-    def _choose(self, topology: Topology, opened: list[int], deadline: Deadline) -> int:
+    def _choose(
+        self, topology: Topology, opened: list[int], security: Security | None, deadline: Deadline
+    ) -> int:
         rule, checker = self.options.rule, self.checker
         if rule == "cause" and checker.ladder(topology).finding.solution is None:
             blamed = checker.blame(topology, deadline.share(0.3)).rows
             if blamed:
                 return blamed[0]
+        if rule == "cause" and self._study and security and security.made_insecure:
+            opened = most_harmful(self._study, topology, opened, security, deadline.share(0.3))
         return line_to_remove(rule, opened, checker.network.branches, self._random)
 
     def _will_do(self, finding: Finding, deadline: Deadline, progress: Progress) -> bool:
@@ -144,3 +167,12 @@ class Repair:
         before = self.checker.finding(self.start.unswitched(), deadline.share(0.5), progress)
         limit = before.solution.cost if before.solution else math.inf
         return finding.solution.cost <= limit + _SAME_COST * abs(limit)
+
+
+def _may_harm(security: Security | None) -> bool:
+    """With no unswitched dispatch to compare with, closing more lines would settle nothing."""
+    return bool(security and not security.no_worse and security.unswitched_counts is not None)
+
+
+def _rank(step: Step) -> tuple[bool, int, float]:
+    return not step.no_worse, len(step.made_insecure or ()), step.ac_cost or 0.0

@@ -90,7 +90,8 @@ class Security:
     """Secure if every outage is; insecure if any is shown not to be; else unknown.
 
     Each of the counts is by status, and None where that sweep had no dispatch to start from.
-    `made_insecure` and `cured` hold names of outages.
+    `made_insecure` and `cured` hold names of outages. `no_worse` says that the switching made no
+    outage insecure; it is None where that is not known.
     """
 
     verdict: Literal["secure", "insecure", "unknown"]
@@ -104,6 +105,7 @@ class Security:
     unswitched_dc_counts: dict[str, int] | None = None
     made_insecure: tuple[str, ...] = ()
     cured: tuple[str, ...] = ()
+    no_worse: bool | None = None
     outages: tuple[BranchOutage | GeneratorOutage, ...] = field(default=(), repr=False)
     cut_short: bool = False
     notes: tuple[str, ...] = ()

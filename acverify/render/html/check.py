@@ -60,9 +60,9 @@ def _head(result: CheckResult) -> Head:
         lead = [*messages[: _MOST_CAUSES - 1], more, messages[-1], lead[-1]]
     if isinstance(result, RepairResult):
         lead.append(repair_sentence(result))
-    if security := getattr(result, "security", None):
+    if security := result.security:
         lead.append(security_sentence(security))
-    if bound := getattr(result, "ots_bound", None):
+    if bound := result.ots_bound:
         lead.append(ots_bound.lines(bound)[0])
     return Head(verdict_badge(result.verdict), result.case, subtitle, lead)
 
@@ -83,11 +83,11 @@ def _body(result: CheckResult, loads: Topology, places: Places) -> list[Block]:
         *(search_sections(result) if isinstance(result, OptimizeResult) else ()),
         *section("The network", drawings),
         *section("Every cause", long_table(("Cause",), "<", causes)),
-        *security_sections(getattr(result, "security", None), scene),
+        *security_sections(result.security, scene),
         *limit_sections(result, state),
         *section("Bounds under the AC cost", bound_blocks(result)),
-        *ots_bound_sections(result, getattr(result, "ots_bound", None)),
-        *market_sections(getattr(result, "market", None), scene),
+        *ots_bound_sections(result, result.ots_bound),
+        *market_sections(result.market, scene),
         *warning_section(result.warnings),
         Section("What was checked", _record(result, state)),
     ]

@@ -64,7 +64,7 @@ def _small(graph: sparse.csr_array, random: np.random.Generator) -> Floats:
     for shake in (0.02, *[0.3, 0.6, 1.0] * 3 * (len(start) <= _SEVERAL_STARTS)):
         points = start + shake * distance.mean() * random.normal(size=start.shape)
         for _ in range(90):
-            z = points[:, 0] + 1j * points[:, 1]
+            z = _complex(points)
             ratio = pull / np.maximum(np.abs(z[:, None] - z), 1e-9)
             points = inverse @ (ratio.sum(axis=1)[:, None] * points - ratio @ points)
         tries.append(points)
@@ -150,7 +150,7 @@ def _spread(points: Floats) -> Floats:
 
 def _eased(points: Floats, first: Ints, second: Ints, aspect: float) -> Floats:
     """Parts buses that are too close, and moves each off the lines that only pass it."""
-    z, count = points @ [aspect, 1j], len(points)
+    z, count = _complex(points * [aspect, 1]), len(points)
     room, lines = min(0.55 * (aspect / count) ** 0.5, 0.15), np.arange(len(first))
     for _ in range(30):
         apart = z[:, None] - z
@@ -174,8 +174,12 @@ def _seen_from_lines(z: Complexes, first: Ints, second: Ints) -> Complexes:
 
 def crossings(points: Floats, first: Ints, second: Ints) -> int:
     """Pairs of lines that cross. A bus that lies on another's line counts as two."""
-    along = _seen_from_lines(np.asarray(points @ [1, 1j], complex), first, second)
+    along = _seen_from_lines(_complex(points), first, second)
     side = np.where(np.abs(along.imag) < 1e-9, 0, np.sign(along.imag))
     parted = side[:, first] * side[:, second] < 0
     grazed = (np.abs(along.imag) < 0.05) & (np.abs(along.real - 0.5) < 0.49)
     return int((parted & parted.T).sum() // 2 + 2 * grazed.sum())
+
+
+def _complex(points: Floats) -> Complexes:
+    return points[:, 0] + 1j * points[:, 1]

@@ -38,7 +38,7 @@ def periods_head(result: PeriodsResult) -> Head:
     if len(failed) > _MOST_EXPLAINED:
         lead.append(f"The table has the other {len(failed) - _MOST_EXPLAINED:,}.")
     lead = lead or ["Every period runs in AC."]
-    if studies := [s for each in result.periods if (s := getattr(each, "security", None))]:
+    if studies := [s for each in result.periods if (s := each.security)]:
         lead.append(f"N-1, by period: {tally(each.verdict for each in studies)}.")
     verdicts = tally(each.verdict for each in result.periods)
     size = f"{counted(len(result.periods), 'period')}: {verdicts}"
@@ -65,7 +65,7 @@ def periods_blocks(result: PeriodsResult) -> list[Block]:
         *section(
             "Bounds under the total cost", [bounds_table(totals.ac_cost, bounds)] * bool(bounds)
         ),
-        *market_total_sections(getattr(result, "market", None)),
+        *market_total_sections(result.market),
         *warning_section(merged_warnings(result.periods)),
     ]
 
@@ -92,7 +92,7 @@ def _table(periods: Sequence[CheckResult]) -> list[Block]:
 
 def _row(period: CheckResult, savings: Axis) -> list[Cell]:
     gaps = [bound.gap_percent for bound in period.bounds.values() if bound.gap_percent is not None]
-    overall = getattr(period, "ots_bound", None)
+    overall = period.ots_bound
     return [
         *(period.name or "", f"{period.weight:g}", verdict_badge(period.verdict)),
         *(money(period.ac.cost if period.ac else None), percent(period.dc.saving_percent)),
@@ -100,6 +100,6 @@ def _row(period: CheckResult, savings: Axis) -> list[Cell]:
         "-" if period.saving_percent is None else signed_bar(period.saving_percent, savings),
         *(percent(min(gaps, default=None)), percent(overall.gap_percent if overall else None)),
         str(len(period.steps)) if isinstance(period, RepairResult) else "-",
-        summary(getattr(period, "security", None)),
+        summary(period.security),
         branch_list(period.open_names, most=4) or "none",
     ]

@@ -36,7 +36,8 @@ class Preventive:
             return AcOutcome("load_cut_off", cut_off)
         if (found := self._solve(after, QUICK, CAREFUL)) is None:
             free = self._solve(after, WITHOUT_LIMITS)
-            return AcOutcome("not_converged", free and reactive_need(after.energised, free.point))
+            need = reactive_need(after.energised, free.point) if free else None
+            return AcOutcome("not_converged", need)
         checked = residual(after.energised.grid, found.point)
         if checked.feasible:
             return AcOutcome("secure", None, found.point, checked)

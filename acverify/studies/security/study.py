@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from acverify.deadline import Deadline
 from acverify.model.energised import energise
-from acverify.model.outages import EmergencyRating, Outage
+from acverify.model.outages import EmergencyRating, Outage, OutageList
 from acverify.model.topology import Topology
 from acverify.phrases import listed
 from acverify.studies.security.examiner import Examined, Start
@@ -38,26 +38,40 @@ class SecurityStudy:
     options: SecurityOptions
     _sweeps: dict[bytes, Sweep] = field(default_factory=dict)
 
-    def assess(self, topology: Topology, deadline: Deadline, progress: Progress) -> Security:
-        """The topology's verdict must have been sought. That of the unswitched one need not."""
+    def assess(
+        self, topology: Topology, deadline: Deadline, progress: Progress, depth: str = "thorough"
+    ) -> Security:
+        """The topology's verdict must have been sought. `depth` is that of corrective verdicts."""
         began, given, progress = time.monotonic(), self.options, progress.within("N-1")
         blank = Security(
             "unknown", given.corrective, str(given.rating), given.voltage_margin, given.pickup
         )
         if (after := self.sweep(topology, deadline)) is None:
             return replace(blank, notes=(_NO_DISPATCH,))
-        before, lacks_time, notes = None, False, list(self._remarks(after))
-        if topology.switches(self.checker.network):
-            found = self.checker.finding(topology.unswitched(), deadline.share(0.5), progress)
-            if (before := self.sweep(topology.unswitched(), deadline)) is None:
-                lacks_time, notes = found.cut_short, [*notes, _NO_COMPARISON]
+        switched, unswitched = topology.switches(self.checker.network), topology.unswitched()
+        earlier = self.checker.finding(unswitched, deadline.share(0.5), progress)
+        before = self.sweep(unswitched, deadline) if switched else None
         sweeps = [each for each in (after, before) if each]
-        run_sweeps(sweeps, given.workers, deadline, progress)
+        run_sweeps(sweeps, depth, deadline, progress)
+        found, uncompared = _compared(blank, after, before), switched and before is None
         return replace(
-            _compared(blank, after, before),
-            cut_short=lacks_time or any(each.cut_short for each in sweeps),
-            notes=(*notes, *(note for each in sweeps for note in self._faults(each))),
+            found,
+            no_worse=True if not switched or earlier.proof else _no_worse(found),
+            cut_short=any(s.cut_short(depth) for s in sweeps) or (uncompared and earlier.cut_short),
+            notes=(
+                *self._remarks(after),
+                *[_NO_COMPARISON] * uncompared,
+                *(note for each in sweeps for note in self._faults(each)),
+            ),
             seconds=time.monotonic() - began,
+        )
+
+    def only(self, outages: Sequence[Examined]) -> "SecurityStudy":
+        """A study of just these outages."""
+        branches = tuple(each.branch - 1 for each in outages if each.branch)
+        units = tuple(each.generator - 1 for each in outages if each.generator)
+        return SecurityStudy(
+            self.checker, replace(self.options, outages=OutageList(branches, units))
         )
 
     def sweep(self, topology: Topology, deadline: Deadline) -> Sweep | None:
@@ -121,6 +135,15 @@ def _beside(now: Examined, before: Examined | None) -> Examined:
     if now.secure == before.secure or now.status in UNSETTLED or before.status in UNSETTLED:
         return replace(now, unswitched=before.status)
     return replace(now, unswitched=before.status, change="cured" if now.secure else "made_insecure")
+
+
+def _no_worse(found: Security) -> bool | None:
+    """An outage is in doubt if it is not secure now, and may have been before."""
+    if found.made_insecure:
+        return False
+    compared = found.unswitched_counts is not None
+    befores = {each.unswitched for each in found.outages if not each.secure}
+    return None if befores & {"secure", *UNSETTLED} or (befores and not compared) else True
 
 
 def _verdict(statuses: set[Status]) -> Literal["secure", "insecure", "unknown"]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from acverify.deadline import Deadline
 from acverify.model.outages import Outage
-from acverify.parallel import IN_PROCESS, Outcome, Pace, Pool, Workers, read_workers
+from acverify.parallel import IN_PROCESS, Outcome, Pace, Pool, read_workers
 from acverify.studies.security.examiner import Corrected, Examined, Examiner, Start, outage_result
 from acverify.verdict.progress import Progress
 from acverify.verdict.security_result import DcOutage, Status
@@ -43,9 +43,8 @@ class Sweep:
         dc = found.dc if found.dc and found.dc.status == "secure" else DcOutage(left_out)
         return replace(found, status="secure" if found.secure else left_out, dc=dc)
 
-    @property
-    def cut_short(self) -> bool:
-        return any(map(self.waiting, ("flow", "quick", "thorough")))
+    def cut_short(self, depth: str) -> bool:
+        return any(map(self.waiting, ("flow", "quick", depth)))
 
     def waiting(self, stage: str) -> list[Outage]:
         if stage == "flow":
@@ -61,35 +60,35 @@ class Sweep:
         return sorted(each for each in left if each not in self.faults)
 
 
-def run_sweeps(
-    sweeps: Sequence[Sweep], workers: Workers | None, deadline: Deadline, progress: Progress
-) -> None:
+def run_sweeps(sweeps: Sequence[Sweep], depth: str, deadline: Deadline, progress: Progress) -> None:
     """Every power flow comes before any redispatch, and every quick verdict before a hard one."""
     with ExitStack() as stack:
-        runner = _Runner([sweep.start for sweep in sweeps], workers, stack, deadline, progress)
+        runner = _Runner([sweep.start for sweep in sweeps], stack, deadline, progress)
         flows = _waiting(sweeps, "flow")
         for outcome in runner.map(_uncorrected, flows, "power flows"):
             if (sweep := _unless_faulty(sweeps, outcome)) and outcome.value:
                 sweep.uncorrected[outcome.item[1]] = outcome.value
-        for depth, noun in (("quick", "verdicts"), ("thorough", "hard verdicts")):
-            jobs = [(n, o, sweeps[n].uncorrected[o], depth) for n, o in _waiting(sweeps, depth)]
-            least = _PATIENCE * (1 + sweeps[0].start.ac.seconds)
-            for outcome in runner.map(_corrected, jobs, noun, least):
-                if (sweep := _unless_faulty(sweeps, outcome)) and outcome.value:
-                    sweep.corrected[outcome.item[1]] = outcome.value
-                    if depth == "thorough" and not outcome.value.cut_short:
-                        sweep.exhausted.add(outcome.item[1])
+        for each in dict.fromkeys(("quick", depth)):
+            _correct(sweeps, each, runner)
+
+
+def _correct(sweeps: Sequence[Sweep], depth: str, runner: "_Runner") -> None:
+    jobs = [
+        (n, outage, sweeps[n].uncorrected[outage], depth) for n, outage in _waiting(sweeps, depth)
+    ]
+    least = _PATIENCE * (1 + sweeps[0].start.ac.seconds)
+    for outcome in runner.map(_corrected, jobs, f"{depth} verdicts", least):
+        if (sweep := _unless_faulty(sweeps, outcome)) and outcome.value:
+            sweep.corrected[outcome.item[1]] = outcome.value
+            if depth == "thorough" and not outcome.value.cut_short:
+                sweep.exhausted.add(outcome.item[1])
 
 
 class _Runner:
     def __init__(
-        self,
-        starts: list[Start],
-        workers: Workers | None,
-        stack: ExitStack,
-        deadline: Deadline,
-        progress: Progress,
+        self, starts: list[Start], stack: ExitStack, deadline: Deadline, progress: Progress
     ) -> None:
+        workers = starts[0].options.workers
         self._setup, self._stack = partial(_examiners, starts), stack
         self._deadline, self._progress = deadline, progress
         self._workers, self._may_move = workers or IN_PROCESS, workers is None
