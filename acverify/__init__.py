@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from acverify.api.switch import switch
     from acverify.errors import InputError
     from acverify.formats.catalog import CaseList, list_cases
-    from acverify.studies.repair_result import RepairResult
-    from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult
+    from acverify.studies.repair.result import RepairResult
+    from acverify.studies.switch.result import SwitchPeriodsResult, SwitchResult
     from acverify.verdict.audit import AuditResult, audit
     from acverify.verdict.result import CheckResult, PeriodsResult
 
@@ -44,8 +44,8 @@ _MODULES = {
     "errors": ("InputError",),
     "formats.catalog": ("CaseList", "list_cases"),
     "api.repair": ("repair",),
-    "studies.repair_result": ("RepairResult",),
-    "studies.switch_result": ("SwitchPeriodsResult", "SwitchResult"),
+    "studies.repair.result": ("RepairResult",),
+    "studies.switch.result": ("SwitchPeriodsResult", "SwitchResult"),
     "verdict.audit": ("AuditResult", "audit"),
     "api.check": ("check",),
     "verdict.result": ("CheckResult", "PeriodsResult"),

@@ -18,7 +18,8 @@ from acverify.formats.reading import Reading, ReadingOptions
 from acverify.formats.rights import RightsSource
 from acverify.parallel import IN_PROCESS, Workers, read_workers
 from acverify.studies.additions import AddMarket, AddSecurity, read_ots_bound, with_market_totals
-from acverify.studies.market import MarketRequest, read_market
+from acverify.studies.market.study import MarketRequest, read_market
+from acverify.studies.ots_bound import read_bound_request
 from acverify.studies.security.options import read_security_options
 from acverify.verdict.checker import Stage
 from acverify.verdict.options import BOUNDS
@@ -55,6 +56,8 @@ def check(
     prices: bool = False,
     ftr: RightsSource | None = None,
     ots_bound: bool = False,
+    ots_relaxation: str = "auto",
+    mip_solver: str | None = None,
     max_open: int | None = None,
     switchable: BranchList | None = None,
     workers: int | None = None,
@@ -104,7 +107,9 @@ def check(
     with problems.collecting():
         market = read_market(network, prices, ftr)
     with problems.collecting():
-        over_all = read_ots_bound(candidate, ots_bound, max_open)
+        over_all = read_ots_bound(
+            candidate, ots_bound, read_bound_request(max_open, ots_relaxation, mip_solver)
+        )
     problems.raise_if_any()
 
     stages: list[Stage] = [AddMarket(market or MarketRequest())] if market or html else []
@@ -124,7 +129,7 @@ def check(
 
 def _checked(request: Request, workers: Workers, progress: Progress) -> CheckResult | PeriodsResult:
     if request.candidate.periods:
-        return with_market_totals(check_periods(request, progress))
+        return with_market_totals(check_periods(request, progress, workers))
     checker, topology = request.checker(), request.candidate.topology
     result = checker.check(topology, request.deadline, progress)
     request.outputs.write([(checker, topology, result)])

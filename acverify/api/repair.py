@@ -23,10 +23,10 @@ from acverify.formats.outage_list import OutageSource
 from acverify.formats.reading import Reading, ReadingOptions
 from acverify.formats.topology_out import require_output, write_topology
 from acverify.studies.additions import AddMarket, with_market_totals
-from acverify.studies.market import MarketRequest
-from acverify.studies.repair_loop import Repair, RepairOptions
-from acverify.studies.repair_result import RepairResult, succeeded
-from acverify.studies.repair_rules import RULES
+from acverify.studies.market.study import MarketRequest
+from acverify.studies.repair.loop import Repair, RepairOptions
+from acverify.studies.repair.result import RepairResult, succeeded
+from acverify.studies.repair.rules import RULES
 from acverify.studies.security.options import SecurityOptions, read_security_options
 from acverify.verdict.options import BOUNDS, choice, count
 from acverify.verdict.outputs import Outputs

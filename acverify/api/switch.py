@@ -15,14 +15,14 @@ from acverify.formats.candidate import (
 from acverify.formats.outage_list import OutageSource, outage_file
 from acverify.formats.reading import Reading, ReadingOptions
 from acverify.formats.topology_out import require_output, write_topology
-from acverify.studies.switch import switch_candidate, switched_topologies
-from acverify.studies.switch_options import (
+from acverify.studies.switch.options import (
     SwitchRequest,
     read_n_1,
     read_ots_options,
     read_screening,
 )
-from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult
+from acverify.studies.switch.result import SwitchPeriodsResult, SwitchResult
+from acverify.studies.switch.run import switch_candidate, switched_topologies
 from acverify.verdict.options import deadline_from, require_time_limit
 from acverify.verdict.progress import Listener, Progress
 

@@ -1,15 +1,15 @@
 """`acverify audit`."""
 
 import argparse
-from typing import Any
 
 import acverify
-from acverify.cli.common import DONE, INFEASIBLE, add_command, keywords, print_json
+from acverify.cli.common import DONE, INFEASIBLE, keywords, print_json
 from acverify.cli.console import Console
 
+EXAMPLE = "acverify audit certificate.json"
 
-def add_parser(commands: Any) -> None:
-    parser = add_command(commands, "audit", "recheck a certificate, with no solver", run)
+
+def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE", help="written by --certificate")
     parser.add_argument("--case", metavar="C", help="also confirm that it is about this network")
 

@@ -1,15 +1,16 @@
 """`acverify cases`."""
 
 import argparse
-from typing import Any
 
 import acverify
-from acverify.cli.common import DONE, add_command, print_json
+from acverify.cli.common import DONE, print_json
 from acverify.cli.console import Console
 
+EXAMPLE = "acverify cases --json"
 
-def add_parser(commands: Any) -> None:
-    add_command(commands, "cases", "list the cases that can be named without a path", run)
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It has no options of its own."""
 
 
 def run(parsed: argparse.Namespace) -> int:

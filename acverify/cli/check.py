@@ -5,15 +5,20 @@ import shlex
 from typing import Any
 
 import acverify
-from acverify.cli.common import add_command, keywords, print_json, shared_option
+from acverify.cli.common import (
+    FILE_OPTIONS,
+    INPUT_OPTIONS,
+    MODEL_OPTIONS,
+    WORKER_OPTIONS,
+    add_options,
+    keywords,
+    print_json,
+)
 from acverify.cli.console import Console, warn
-from acverify.cli.market import add_market_options
 from acverify.cli.reading import READING_FLAGS, add_reading_options
 from acverify.cli.security import add_security_options, exit_code
 
-MODEL_OPTIONS = ("--flow-limit", "--rating", "--dc-model")
-INPUT_OPTIONS = ("topology", "--case", "--open", "--close")
-FILE_OPTIONS = ("--certificate", "--export")
+EXAMPLE = "acverify check --case three_bus_capacity --open 2-3 --html check.html"
 CHECK_OPTIONS = (
     *INPUT_OPTIONS,
     "--bounds",
@@ -22,21 +27,29 @@ CHECK_OPTIONS = (
     "--time-limit",
     *MODEL_OPTIONS,
     *FILE_OPTIONS,
+    *WORKER_OPTIONS,
 )
-_OWN_OPTIONS = ("--html", "--workers", "--scheduler")
 
 
-def add_parser(commands: Any) -> None:
-    summary = "say whether a topology runs in AC, and bound its cost"
-    parser = add_command(commands, "check", summary, run, *CHECK_OPTIONS, *_OWN_OPTIONS)
-    parser.epilog = "example: acverify check --case three_bus_capacity --open 2-3 --html check.html"
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_options(parser, *CHECK_OPTIONS)
     add_security_options(parser, "exit 3 if an outage is insecure, and 4 if one is unsettled")
-    add_market_options(parser)
-    add = parser.add_argument_group("the bound over all topologies").add_argument
-    add("--ots-bound", action="store_true", help="say how much of the possible saving is captured")
-    add("--max-open", metavar="K", type=int, help="bound only topologies with so many lines open")
-    add("--switchable", **shared_option("--switchable"))
+    add = parser.add_argument_group("prices").add_argument
+    add("--prices", action="store_true", help="nodal prices and payments, and who gains")
+    add("--ftr", metavar="FILE", help="test these transmission rights: source, sink, mw and type")
+    group = parser.add_argument_group("the bound over all topologies")
+    group.add_argument(
+        "--ots-bound", action="store_true", help="say how much of the possible saving is captured"
+    )
+    add_options(group, "--switchable", "--max-open")
+    add_bound_options(group)
     add_reading_options(parser)
+
+
+def add_bound_options(group: Any) -> None:
+    add = group.add_argument
+    add("--ots-relaxation", metavar="NAME", help="auto (default), nf, socp, qc or sdp")
+    add("--mip-solver", metavar="NAME", help="scip or mosek: add its own bound, which is unchecked")
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -68,7 +81,7 @@ def written_lines(parsed: argparse.Namespace, result: Any) -> list[str]:
             if feasible
             else f"{parsed.export} was not written: there is no AC solution."
         )
-    if getattr(parsed, "html", None):
+    if parsed.html:
         lines.append(f"Wrote {parsed.html}.")
     return lines
 

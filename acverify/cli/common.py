@@ -2,11 +2,23 @@
 
 import argparse
 import json
-from collections.abc import Callable
+import sys
+import traceback
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+from acverify.errors import InputError
+from acverify.phrases import counted
+from acverify.render.text import printable
 
 DONE, FAULT, BAD_INPUT, INFEASIBLE, UNKNOWN = range(5)
 EXIT_CODES = {"feasible": DONE, "infeasible": INFEASIBLE, "unknown": UNKNOWN}
+
+INPUT_OPTIONS = ("topology", "--case", "--open", "--close")
+MODEL_OPTIONS = ("--flow-limit", "--rating", "--dc-model")
+FILE_OPTIONS = ("--certificate", "--export", "--html")
+WORKER_OPTIONS = ("--workers", "--scheduler")
+_MOST_PROBLEMS = 200
 
 # An option that is not given is left out of the call, so each default stands once, in the function.
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -44,8 +56,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--switchable": {
         "metavar": "LIST",
         "action": "append",
-        "help": "the branches that may be opened",
+        "help": "the branches that may be opened: 3,76-77,89-90#2",
     },
+    "--max-open": {"metavar": "K", "help": "the most lines to open (default: no limit)"},
+    "--seed": {"metavar": "N", "help": "decides every random choice (default: 0)"},
+    "--screen-size": {"metavar": "N", "help": "the most lines that a screen keeps (default: 20)"},
+    "--output": {"metavar": "FILE", "help": "write the result as a topology.json"},
     "--html": {"metavar": "FILE", "help": "write the result as a page"},
     "--workers": {"metavar": "N", "type": int, "help": "how many local processes to use"},
     "--scheduler": {
@@ -60,24 +76,36 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_command(
-    commands: Any, name: str, summary: str, run: Callable[[argparse.Namespace], int], *options: str
-) -> argparse.ArgumentParser:
-    """A command with `--json` and these shared options."""
-    # No abbreviations: a flag added later could make one ambiguous, and break a script.
-    parser: argparse.ArgumentParser = commands.add_parser(
-        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
-    )
+def add_options(parser: Any, *options: str, **helps: str) -> None:
+    """For a parser or a group. `helps` has the command's own words for some, by keyword."""
     for option in options:
-        parser.add_argument(option, **_OPTIONS[option])
-    parser.add_argument("--json", action="store_true", help="print one JSON document")
-    parser.set_defaults(run=run)
-    return parser
+        own = helps.get(option.lstrip("-").replace("-", "_"))
+        flags = ("-o", option) if option == "--output" else (option,)
+        parser.add_argument(*flags, **_OPTIONS[option] | ({"help": own} if own else {}))
 
 
-def shared_option(flag: str) -> dict[str, Any]:
-    """For a command that lists it in a group of its own."""
-    return _OPTIONS[flag]
+def guarded(parsed: argparse.Namespace) -> int:
+    try:
+        return parsed.run(parsed)
+    except InputError as error:
+        print_errors(error.problems)
+        return BAD_INPUT
+    except Exception:
+        traceback.print_exc()
+        print("This is a fault in acverify, not a verdict. Please report it.", file=sys.stderr)
+        return FAULT
+
+
+def print_errors(problems: Sequence[str]) -> None:
+    for problem in problems[:_MOST_PROBLEMS]:
+        print(f"error: {printable(problem)}", file=sys.stderr)
+    if (more := len(problems) - _MOST_PROBLEMS) > 0:
+        print(f"error: and {counted(more, 'more problem')}.", file=sys.stderr)
+
+
+def worst(codes: Iterable[int]) -> int:
+    """A proof outranks a doubt."""
+    return max(codes, key=(DONE, UNKNOWN, INFEASIBLE).index)
 
 
 def keywords(parsed: argparse.Namespace) -> dict[str, Any]:

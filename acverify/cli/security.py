@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from acverify.cli.common import DONE, EXIT_CODES, INFEASIBLE, UNKNOWN
+from acverify.cli.common import DONE, EXIT_CODES, INFEASIBLE, UNKNOWN, worst
 
 _SECURITY_CODES = {"secure": DONE, "insecure": INFEASIBLE, "unknown": UNKNOWN}
 
@@ -46,9 +46,8 @@ def add_outage_options(parser: Any) -> None:
 
 
 def exit_code(result: Any, require_secure: bool) -> int:
-    """With periods, and between the verdict and security, a proof outranks a doubt."""
     codes = {EXIT_CODES[result.verdict]}
     if require_secure:
         for each in getattr(result, "periods", (result,)):
             codes.add(_SECURITY_CODES[each.security.verdict] if each.security else UNKNOWN)
-    return next(code for code in (INFEASIBLE, UNKNOWN, DONE) if code in codes)
+    return worst(codes)

@@ -1,33 +1,36 @@
 """`acverify survey`."""
 
 import argparse
-from typing import Any
 
 import acverify
-from acverify.cli.common import DONE, add_command, keywords, print_json
+from acverify.cli.common import (
+    DONE,
+    MODEL_OPTIONS,
+    WORKER_OPTIONS,
+    add_options,
+    keywords,
+    print_json,
+)
 from acverify.cli.console import Console, warn
 from acverify.cli.reading import add_reading_options
 
-_SHARED = ("topology", "--case", "--switchable", "--workers", "--scheduler", "--solver")
-_LIMITS = ("--flow-limit", "--rating", "--dc-model")
+EXAMPLE = "acverify survey --case ieee118_ots_ac --samples 200 --lines 1-3 --out survey"
 
 
-def add_parser(commands: Any) -> None:
-    summary = "count the random topologies that run in DC, in AC, in both or in neither"
-    parser = add_command(commands, "survey", summary, run, *_SHARED, *_LIMITS)
-    parser.epilog = "example: acverify survey --case case57 --samples 1000 --out survey57"
-    add = parser.add_argument_group("the survey").add_argument
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared = ("topology", "--case", "--switchable", "--solver", *MODEL_OPTIONS, *WORKER_OPTIONS)
+    add_options(parser, *shared, "--time-limit", time_limit="for the whole command (default: none)")
+    group = parser.add_argument_group("the survey")
+    add = group.add_argument
     add("--out", metavar="DIR", required=True, help="its folder; a second run there goes on")
     add("--samples", metavar="N", type=int, help="how many (default: as last asked, or 1000)")
     add("--exhaustive", action="store_true", help="every topology, in place of samples")
     add("--lines", metavar="A-B", help="how many lines a sample opens (default: 1-10)")
-    add("--seed", metavar="N", type=int, help="decides the samples (default: 0)")
+    add_options(group, "--seed")
     add("--distinct", action="store_true", help="no topology twice")
     add("--connected", action="store_true", help="only topologies that do not split the network")
     add("--effort", metavar="LEVEL", help="low (to SOCP), medium (to SDP) or high (default: all)")
-    seconds: dict[str, Any] = {"metavar": "SECONDS", "type": float}
-    add("--sample-limit", **seconds, help="for one sample, which is then unknown (default: 60)")
-    add("--time-limit", **seconds, help="for the whole command (default: none)")
+    add("--sample-limit", metavar="SECONDS", type=float, help="for one sample (default: 60)")
     add_reading_options(parser)
 
 

@@ -5,18 +5,13 @@ import shlex
 from typing import Any
 
 import acverify
-from acverify.cli.common import DONE, UNKNOWN, add_command, keywords, print_json
+from acverify.cli.common import DONE, UNKNOWN, add_options, keywords, print_json
 from acverify.cli.console import Console, warn
 from acverify.cli.reading import add_reading_options
 from acverify.cli.security import add_outage_options
 
+EXAMPLE = "acverify switch --case ieee118_ots --max-open 1 -o topology.json"
 _FLAGS: dict[str, dict[str, Any]] = {
-    "--switchable": {
-        "metavar": "LIST",
-        "action": "append",
-        "help": "the branches that may open: 3,76-77,89-90#2 (default: all)",
-    },
-    "--max-open": {"metavar": "J", "help": "the most lines to open (default: no limit)"},
     "--screen": {
         "metavar": "NAME",
         "nargs": "?",
@@ -24,8 +19,6 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "narrow the switchable lines by delta-abc (if no name follows), capacity, "
         "reactance, centrality or random (default: none)",
     },
-    "--screen-size": {"metavar": "N", "help": "the most lines that a screen keeps (default: 20)"},
-    "--seed": {"metavar": "N", "help": "for the random screen (default: 0)"},
     "--gap": {
         "metavar": "FRACTION",
         "type": float,
@@ -36,22 +29,17 @@ _FLAGS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_parser(commands: Any) -> None:
-    summary = "find the lines to open for the cheapest DC dispatch"
-    shared = ("topology", "--case", "--time-limit", "--rating", "--dc-model")
-    parser = add_command(commands, "switch", summary, run, *shared)
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_options(parser, "topology", "--case", "--time-limit", "--rating", "--dc-model", "--output")
+    add_options(parser, "--switchable", "--max-open", "--screen-size", "--seed")
     for flag, settings in _FLAGS.items():
         parser.add_argument(flag, **settings)
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="write the result as a topology.json"
-    )
     group = parser.add_argument_group("N-1 security, in DC")
     group.add_argument(
         "--n-1", action="store_true", help="the dispatch must survive each single outage"
     )
     add_outage_options(group)
     add_reading_options(parser)
-    parser.epilog = "example: acverify switch --case ieee118_ots --max-open 3 -o topology.json"
 
 
 def run(parsed: argparse.Namespace) -> int:

@@ -5,9 +5,19 @@ feeds a child process, and watches it. So a solver that crashes, or hangs holdin
 only that child with it, and the item at fault is known.
 """
 
-from acverify.parallel.outcome import Outcome
+from acverify.parallel.outcome import Outcome, described
 from acverify.parallel.pace import Pace
 from acverify.parallel.pool import Pool
+from acverify.parallel.timed import map_timed
 from acverify.parallel.workers import IN_PROCESS, Workers, read_workers
 
-__all__ = ["IN_PROCESS", "Outcome", "Pace", "Pool", "Workers", "read_workers"]
+__all__ = [
+    "IN_PROCESS",
+    "Outcome",
+    "Pace",
+    "Pool",
+    "Workers",
+    "described",
+    "map_timed",
+    "read_workers",
+]

@@ -37,10 +37,13 @@ class _Lot:
 
 class Dispatch:
     def __init__(
-        self, cluster: Cluster, task: Any, items: Iterable[Any], seconds_each: float | None
+        self, cluster: Cluster, task: Any, items: Iterable[Any], seconds_each: Any
     ) -> None:
         self._cluster, self._fresh = cluster, iter(items)
-        self._batch = Batch(next(_runs), pickled(task), b"", seconds_each)
+        self._run, self._task = next(_runs), pickled(task)
+        self._seconds = (
+            seconds_each if callable(seconds_each) else lambda _: seconds_each or math.inf
+        )
         self._returned: deque[Any] = deque()
         self._suspects: deque[Any] = deque()
         self._flying: dict[Any, _Lot] = {}
@@ -54,7 +57,7 @@ class Dispatch:
                 self._cluster.recount()
         finally:
             if self._flying:
-                self._cluster.halt(self._batch.run)
+                self._cluster.halt(self._run)
         end = time.monotonic() + _LAST_CALL
         while self._flying and self._cluster.slots and time.monotonic() < end:
             yield from self._collect(_LOOK)
@@ -63,7 +66,8 @@ class Dispatch:
         """Quick items are sent ahead, to hide the round trip. Slow ones wait for a free worker."""
         room = max(self._cluster.slots, 1) * (2 if self._size > 1 else 1)
         while len(self._flying) < room and (lot := self._next_lot(room)).items:
-            future = self._cluster.submit(replace(self._batch, items=pickled(lot.items)))
+            seconds = max(map(self._seconds, lot.items))
+            future = self._cluster.submit(Batch(self._run, self._task, pickled(lot.items), seconds))
             self._flying[future] = lot
             future.add_done_callback(self._landed.put)
         return bool(self._flying)

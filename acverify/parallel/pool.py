@@ -51,7 +51,7 @@ class Pool(Generic[State]):
         self,
         task: Callable[[State, Item], Value],
         items: Iterable[Item],
-        seconds_each: float | None = None,
+        seconds_each: float | Callable[[Item], float] | None = None,
         deadline: Deadline | None = None,
     ) -> Generator[Outcome[Item, Value], Any, None]:
         """Yields the outcome of `task(state, item)` for each item, once, in any order.

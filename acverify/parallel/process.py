@@ -31,7 +31,7 @@ class Batch:
     run: int
     task: bytes
     items: bytes
-    seconds_each: float | None
+    seconds_each: float
 
 
 @dataclass
@@ -81,7 +81,7 @@ class Child:
         kind, content = self._reply(math.inf, halted)
         begun, began = kind == "begun", time.monotonic()
         while kind in ("begun", "done"):
-            kind, content = self._reply(batch.seconds_each or math.inf, halted)
+            kind, content = self._reply(batch.seconds_each, halted)
             if kind == "done":
                 report.outcomes.append(content)
         report.ending, report.detail, report.seconds = kind, content, time.monotonic() - began

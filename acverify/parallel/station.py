@@ -85,7 +85,7 @@ def prepare(pool: str, setup: bytes, idle_seconds: float | None, children: int =
         _stations[pool].start(children)
 
 
-def run(pool: str, batch: tuple[int, bytes, bytes, float | None]) -> Report:
+def run(pool: str, batch: tuple[int, bytes, bytes, float]) -> Report:
     station = _stations.get(pool)
     return station.run(Batch(*batch)) if station else Report(ending="unprepared")
 

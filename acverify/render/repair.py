@@ -6,8 +6,8 @@ from dataclasses import replace
 from acverify.phrases import counted, named
 from acverify.render import check, periods, security
 from acverify.render.period_text import period_name
-from acverify.render.text import branch_list, money, row_of
-from acverify.studies.repair_result import RepairResult, Step, succeeded
+from acverify.render.text import branch_list, money, output_lines, row_of
+from acverify.studies.repair.result import RepairResult, Step, succeeded
 from acverify.verdict.result import CheckResult, PeriodsResult
 
 _ALIGN, _WIDTHS = "><>><<", (4, 10, 14, 14, 13, 0)
@@ -25,7 +25,7 @@ def lines(result: RepairResult | PeriodsResult, output: str | None) -> list[str]
         table = periods.lines(replace(result, market=None), None, ("Steps", _step_count))
         if unmet := [period_name(p) for p in result.periods if p.ac and not succeeded(p)]:
             table += ["", f"{_UNMET} in {named('period', 'periods', unmet)}."]
-        return table + _output_lines(output, any(map(succeeded, result.periods)))
+        return table + output_lines(output, any(map(succeeded, result.periods)))
     outages = ["", *security.lines(result.security)] if result.security else []
     closing = [_outcome(result), *check.cut_short_lines(result.cut_short)]
     return [
@@ -33,7 +33,7 @@ def lines(result: RepairResult | PeriodsResult, output: str | None) -> list[str]
         *outages,
         "",
         *closing,
-        *_output_lines(output, succeeded(result)),
+        *output_lines(output, succeeded(result)),
     ]
 
 
@@ -66,7 +66,3 @@ def _outcome(result: RepairResult) -> str:
         return outcome
     hint = " To go on until it does not, add --until saving." * (result.until != "saving")
     return f"{outcome} It costs more than the unswitched network.{hint}"
-
-
-def _output_lines(output: str | None, written: bool) -> list[str]:
-    return [f"Wrote {output}." if written else f"{output} was not written."] * (output is not None)

@@ -3,7 +3,7 @@
 from acverify.phrases import counted, named
 from acverify.render.period_text import merged_warnings, period_name
 from acverify.render.text import branch_list, lines_open, money, percent, table, tally
-from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult
+from acverify.studies.switch.result import SwitchPeriodsResult, SwitchResult
 
 _NOTHING_FOUND = {
     "infeasible": "The solver finds no {secure}DC dispatch for {scope}. That is no proof about AC.",

@@ -43,3 +43,7 @@ def lines_open(names: Sequence[str]) -> str:
 def tally(words: Iterable[str]) -> str:
     """How often each word comes, as in "2 feasible, 1 unknown"."""
     return ", ".join(f"{count} {word}" for word, count in sorted(Counter(words).items()))
+
+
+def output_lines(output: str | None, written: bool) -> list[str]:
+    return [f"Wrote {output}." if written else f"{output} was not written."] * (output is not None)

@@ -7,12 +7,12 @@ from acverify.errors import InputError
 from acverify.formats.candidate import Candidate
 from acverify.model.topology import Topology
 from acverify.phrases import counted
-from acverify.studies.market import MarketRequest, market
-from acverify.studies.market_totals import market_totals
+from acverify.studies.market.study import MarketRequest, market
+from acverify.studies.market.totals import market_totals
+from acverify.studies.ots_bound import BoundRequest, compared, ots_bound
 from acverify.studies.security.options import SecurityOptions
 from acverify.studies.security.study import SecurityStudy
 from acverify.verdict.checker import Checker
-from acverify.verdict.options import count
 from acverify.verdict.progress import Progress
 from acverify.verdict.result import CheckResult, PeriodsResult, noting
 
@@ -61,7 +61,7 @@ class AddSecurity:
 class AddOtsBound:
     """It branches until its time is up, so it comes after the other bounds."""
 
-    max_open: int | None = None
+    request: BoundRequest
 
     def __call__(
         self,
@@ -71,24 +71,24 @@ class AddOtsBound:
         deadline: Deadline,
         progress: Progress,
     ) -> CheckResult:
-        from acverify.studies.ots_bound import compared, ots_bound
-
         cost, options = result.ac.cost if result.ac else None, checker.options
         share = deadline.share(0.5 if options.tighten else 1.0)
-        found = ots_bound(checker.network, topology, options, self.max_open, cost, share, progress)
+        found = ots_bound(checker, topology, self.request, cost, share, progress)
         if found.stopped == "interrupted":
             raise KeyboardInterrupt
         found = compared(found, cost, result.unswitched.cost)
         return noting(replace(result, ots_bound=found), "ots", False, *found.warnings)
 
 
-def read_ots_bound(candidate: Candidate, wanted: bool, max_open: object) -> AddOtsBound | None:
+def read_ots_bound(candidate: Candidate, wanted: bool, request: BoundRequest) -> AddOtsBound | None:
     """The bound must cover the candidate, or there would be nothing to compare."""
-    if max_open is None:
-        return AddOtsBound() if wanted else None
-    most = count("max_open", max_open)
-    if not wanted:
-        raise InputError("max open: it limits only the bound over all topologies. Add --ots-bound.")
+    if not wanted and request != BoundRequest():
+        raise InputError(
+            "--max-open, --ots-relaxation and --mip-solver apply only to the bound over all "
+            "topologies. Add --ots-bound."
+        )
+    if (most := request.max_open) is None:
+        return AddOtsBound(request) if wanted else None
     for topology in [each.topology for each in candidate.periods] or [candidate.topology]:
         in_service = replace(topology, open=()).branch_status(candidate.network)
         allowed = topology.open if topology.switchable is None else topology.switchable
@@ -97,7 +97,7 @@ def read_ots_bound(candidate: Candidate, wanted: bool, max_open: object) -> AddO
                 f"max open: the candidate opens {counted(int(opened), 'line')}, so a bound "
                 f"for {most} would not cover it. Give {opened} or more."
             )
-    return AddOtsBound(most)
+    return AddOtsBound(request)
 
 
 def with_market_totals(result: PeriodsResult) -> PeriodsResult:

@@ -47,6 +47,13 @@ class Checker:
     def network(self) -> Network:
         return self.candidate.network
 
+    def afresh(self) -> "Checker":
+        """One with the same options that has solved nothing, and so may take other loads."""
+        evidence: dict[str, Evidence] | None = None if self.bound_evidence is None else {}
+        return Checker(
+            self.candidate, self.options, evidence, self.before_bounds, self.after_bounds
+        )
+
     def ladder(self, topology: Topology) -> Ladder:
         if (key := self._key(topology)) not in self._ladders:
             near = self._ladders.get(self._key(topology.unswitched()))

@@ -41,6 +41,10 @@ def with_bound(
     return _adding(result, name, bound, found.timed_out, warning or found.note), found.evidence
 
 
+def lies_above(value: float, cost: float) -> bool:
+    return value > cost + _SLACK * max(abs(cost), 1.0)
+
+
 def _judged(result: CheckResult, name: str, found: LowerBound) -> tuple[Bound, str]:
     weaker = [
         result.bounds[other].value for other in WEAKER.get(name, WEAKER) if other in result.bounds
@@ -48,7 +52,7 @@ def _judged(result: CheckResult, name: str, found: LowerBound) -> tuple[Bound, s
     value = max([found.value, *(each for each in weaker if each is not None)])
     converged = found.converged and value - found.value <= _SAME * abs(value)
     cost = result.ac.cost if result.ac else None
-    if cost is not None and value > cost + _SLACK * max(abs(cost), 1.0):
+    if cost is not None and lies_above(value, cost):
         return Bound("failed"), (
             f"The {name.upper()} bound is left out, as it lies above the AC cost. "
             "That cost rests on the 1e-6 p.u. by which a limit may be passed."

@@ -1,7 +1,7 @@
 """The options of a check, validated."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, get_args
@@ -67,6 +67,15 @@ def choice(option: str, value: object, allowed: Collection[str]) -> Any:
     raise InputError(f"{option.replace('_', ' ')}: {shown(value)} is not known.{hint}")
 
 
+def choices(option: str, values: object, allowed: Sequence[str]) -> tuple[str, ...]:
+    """Of a list, or of words with commas between them."""
+    words = values.split(",") if isinstance(values, str) else values
+    if not isinstance(words, Iterable):
+        raise InputError(f"{option}: {shown(values)} is not a list. Use {', '.join(allowed)}.")
+    wanted = {choice(option, word, allowed) for word in words}
+    return tuple(word for word in allowed if word in wanted)
+
+
 def count(option: str, value: object, least: int = 0) -> int:
     number = whole_number(value)
     if number is None or number < least:
@@ -94,10 +103,7 @@ def deadline_from(start: Deadline, time_limit: float | None, periods: int) -> De
 def _bounds(bounds: object) -> Any:
     if bounds is None:
         return ()
-    names = bounds.split(",") if isinstance(bounds, str) else bounds
-    if not isinstance(names, Iterable):
-        raise InputError(f"bounds: {shown(bounds)} is not a list. Use {', '.join(BOUNDS)} or none.")
-    wanted = {choice("bounds", name, (*BOUNDS, "all", "none")) for name in names}
+    wanted = choices("bounds", bounds, (*BOUNDS, "all", "none"))
     if "none" in wanted and len(wanted) > 1:
         raise InputError("bounds: none is given beside others. Keep one or the other.")
     return tuple(name for name in BOUNDS if name in wanted or "all" in wanted)

@@ -2,61 +2,79 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 
 from acverify.deadline import Deadline
 from acverify.formats.candidate import Candidate
-from acverify.model.topology import Period
-from acverify.verdict.checker import Checker
+from acverify.parallel import IN_PROCESS, Workers
 from acverify.verdict.options import SECONDS_A_PERIOD
 from acverify.verdict.progress import Progress
 from acverify.verdict.request import Request
 from acverify.verdict.result import CheckResult, PeriodsResult, Totals, Verdict, percent_below
+from acverify.verdict.spread import Job, Spread, spread, stopped_by
 
-Job = tuple[Period, Checker]
 
-
-def check_periods(request: Request, progress: Progress) -> PeriodsResult:
+def check_periods(
+    request: Request, progress: Progress, workers: Workers = IN_PROCESS
+) -> PeriodsResult:
     """Every verdict is sought before any bound, so that a time limit costs bounds first."""
-    periods = request.candidate.periods
-    jobs = [(period, request.checker()) for period in periods]
-    _seek_verdicts(jobs, "quick", request.deadline, progress)
-    return summed(request.candidate, complete_periods(request, jobs, progress))
+    jobs = [(period, request.checker()) for period in request.candidate.periods]
+    here = nullcontext(_InTurn(progress))
+    with here if workers.in_process else spread(request, workers, progress) as stages:
+        stages.seek_verdicts(jobs, "quick", request.deadline)
+        return summed(request.candidate, _completed(request, jobs, stages))
 
 
 def complete_periods(
     request: Request, jobs: Sequence[Job], progress: Progress
 ) -> list[CheckResult]:
     """Takes up the periods that the quick steps left open, then all that follows a verdict."""
-    deadline, results = request.deadline, []
+    return _completed(request, jobs, _InTurn(progress))
+
+
+def _completed(
+    request: Request, jobs: Sequence[Job], stages: "_InTurn | Spread"
+) -> list[CheckResult]:
+    deadline = request.deadline
     # Unless the user set the time, the hard periods share that of one: they may use all they get.
     hard = deadline.share(0.8) if request.has_time_limit else Deadline.after(SECONDS_A_PERIOD)
-    _seek_verdicts(jobs, "thorough", Deadline(min(hard.end, deadline.end)), progress)
-    shares = deadline.shares(len(jobs))
-    for number, ((period, checker), share) in enumerate(zip(jobs, shares, strict=True), 1):
-        try:
-            result = checker.complete(
-                period.topology, share, in_period(progress, number, len(jobs))
-            )
-        except Exception as error:  # one period must not lose the others
-            result = checker.unchecked(period.topology, fault_warning(error))
-        named = replace(result, name=period.name, weight=period.weight)
-        results.append(replace(named, warnings=(*named.warnings, *checker.faults)))
+    stages.seek_verdicts(jobs, "thorough", Deadline(min(hard.end, deadline.end)))
+    results = [
+        replace(r, name=period.name, weight=period.weight, warnings=(*r.warnings, *checker.faults))
+        for (period, checker), r in zip(jobs, stages.complete(jobs, deadline), strict=True)
+    ]
     request.outputs.write([(c, p.topology, r) for (p, c), r in zip(jobs, results, strict=True)])
     return results
 
 
-def _seek_verdicts(jobs: Sequence[Job], depth: str, deadline: Deadline, progress: Progress) -> None:
-    left = [
-        (number, period, checker)
-        for number, (period, checker) in enumerate(jobs, 1)
-        if not checker.ladder(period.topology).finding.settled
-    ]
-    for (number, period, checker), share in zip(left, deadline.shares(len(left)), strict=True):
-        try:
-            checker.finding(period.topology, share, in_period(progress, number, len(jobs)), depth)
-        except Exception as error:  # one period must not lose the others
-            checker.faults.add(fault_warning(error))
+@dataclass(frozen=True)
+class _InTurn:
+    """Runs the stages in this process, where a period can go on from the step it stopped at."""
+
+    progress: Progress
+
+    def seek_verdicts(self, jobs: Sequence[Job], depth: str, deadline: Deadline) -> None:
+        left = [
+            (in_period(self.progress, number, len(jobs)), period, checker)
+            for number, (period, checker) in enumerate(jobs, 1)
+            if not checker.ladder(period.topology).finding.settled
+        ]
+        for (within, period, checker), share in zip(left, deadline.shares(len(left)), strict=True):
+            try:
+                checker.finding(period.topology, share, within, depth)
+            except Exception as error:  # one period must not lose the others
+                checker.faults.add(fault_warning(error))
+
+    def complete(self, jobs: Sequence[Job], deadline: Deadline) -> list[CheckResult]:
+        results, shares = [], deadline.shares(len(jobs))
+        for number, ((period, checker), share) in enumerate(zip(jobs, shares, strict=True), 1):
+            within = in_period(self.progress, number, len(jobs))
+            try:
+                results.append(checker.complete(period.topology, share, within))
+            except Exception as error:  # one period must not lose the others
+                results.append(checker.unchecked(period.topology, fault_warning(error)))
+        return results
 
 
 def in_period(progress: Progress, number: int, count: int) -> Progress:
@@ -64,7 +82,7 @@ def in_period(progress: Progress, number: int, count: int) -> Progress:
 
 
 def fault_warning(error: Exception) -> str:
-    return f"A fault in acverify stopped this period ({type(error).__name__}: {error})."
+    return stopped_by(f"{type(error).__name__}: {error}")
 
 
 def summed(candidate: Candidate, results: Sequence[CheckResult]) -> PeriodsResult:

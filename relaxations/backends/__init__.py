@@ -6,6 +6,7 @@ from relaxations.backends.solution import Solution, SolverUnavailableError
 from relaxations.program import ConicProgram
 
 SOLVERS = ("clarabel", "scs", "mosek")
+MIP_SOLVERS = {"scip": "pyscipopt", "mosek": "mosek"}  # and their packages
 
 
 def require_solver(solver: str) -> None:
@@ -20,6 +21,13 @@ def require_solver(solver: str) -> None:
         from relaxations.backends.cvxpy import require_mosek_licence
 
         require_mosek_licence()
+
+
+def require_mip_solver(solver: str) -> None:
+    require_package(MIP_SOLVERS[solver], extra=solver)
+    require_package("cvxpy", extra=solver)
+    if solver in SOLVERS:
+        require_solver(solver)
 
 
 def require_package(package: str, extra: str) -> None:

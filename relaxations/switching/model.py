@@ -7,7 +7,8 @@ import numpy as np
 
 from relaxations import nf, qc, sdp, socp
 from relaxations.affine import Affine
-from relaxations.arrays import Floats, sum_by
+from relaxations.arrays import Floats, Ints, sum_by
+from relaxations.certify import Multipliers
 from relaxations.costs import convex_envelope
 from relaxations.flows import Flows
 from relaxations.grid import Grid
@@ -31,7 +32,7 @@ class Model:
     flows: Flows
     live: Affine
 
-    def bus_live(self, buses: np.ndarray) -> Affine:
+    def bus_live(self, buses: Ints) -> Affine:
         return indicator(self.live, self.split.part[buses])
 
     @property
@@ -42,6 +43,16 @@ class Model:
     def openness(self, x: Floats) -> Floats:
         """How far open each free branch is. One between two dead buses need not be."""
         return np.clip(self.cut_off.at(x).reshape(2, -1).max(axis=0), 0.0, 1.0)
+
+    def gathered(self, multipliers: Multipliers) -> Multipliers:
+        """Multipliers as good, in which each switch's own slope is all that opening it costs.
+
+        A copy's two limits together say that `live` is at most 1. A solver prices that in them,
+        and taking away what they have in common leaves the price to the box of `live`.
+        """
+        copies = {"w_copy", "v_copy"} & multipliers.keys()
+        pairs = {name: multipliers[name].reshape(2, -1) for name in copies}
+        return {**multipliers, **{name: (z - z.min(axis=0)).ravel() for name, z in pairs.items()}}
 
 
 def build(switched: SwitchedGrid, relaxation: str, seconds: float = math.inf) -> Model:

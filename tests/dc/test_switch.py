@@ -11,7 +11,7 @@ from acverify.cli.switch import add_parser
 from acverify.dc.options import OtsOptions
 from acverify.errors import InputError
 from acverify.formats.candidate import read_candidate
-from acverify.studies import switch as study
+from acverify.studies.switch import run as study
 
 CASE = "pglib_opf_case30_ieee"
 DAY = {

@@ -11,7 +11,7 @@ import acverify
 from acverify.formats.candidate import read_candidate
 from acverify.model.network import Names
 from acverify.render.html import check_page, gaps_page, survey_page
-from acverify.studies.gaps_result import GapRow, GapsResult
+from acverify.studies.gaps.result import GapRow, GapsResult
 from acverify.studies.survey.result import SurveyResult
 from acverify.verdict.result import Attempt, Bound
 

@@ -14,7 +14,7 @@ from acverify.cli import run
 from acverify.formats.candidate import read_candidate
 from acverify.model.topology import Load, Topology
 from acverify.render.market import lines
-from acverify.studies.market import market, read_market
+from acverify.studies.market.study import market, read_market
 from acverify.verdict.checker import Checker
 from acverify.verdict.options import Options
 from acverify.verdict.progress import Progress

@@ -9,8 +9,8 @@ from support import bus, line, unit, write_case
 import acverify
 from acverify.cli import run
 from acverify.formats.candidate import read_candidate
-from acverify.studies import repair_loop
-from acverify.studies.repair_rules import RULES, line_to_remove
+from acverify.studies.repair import loop as repair_loop
+from acverify.studies.repair.rules import RULES, line_to_remove
 from acverify.verdict import ladder
 from relaxations.bounds import Mismatch
 

@@ -34,7 +34,7 @@ from acverify.render.html.security import security_sections, security_sentence
 from acverify.render.period_text import period_name
 from acverify.render.text import branch_list, lines_open
 from acverify.studies.optimize.result import OptimizeResult
-from acverify.studies.repair_result import RepairResult
+from acverify.studies.repair.result import RepairResult
 from acverify.verdict.result import CheckResult, PeriodsResult
 
 _MOST_CAUSES = 8

@@ -20,7 +20,7 @@ from acverify.render.html.blocks import (
 from acverify.render.html.costs import title
 from acverify.render.html.document import document
 from acverify.render.text import lines_open, money, percent, tally
-from acverify.studies.gaps_result import GapRow, GapsResult
+from acverify.studies.gaps.result import GapRow, GapsResult
 from acverify.verdict.result import Bound
 
 _SHOWN = 250  # rows

@@ -1,6 +1,5 @@
 """The search for the best topology, and the bound over all topologies."""
 
-from acverify.phrases import counted
 from acverify.render import ots_bound
 from acverify.render.html.blocks import (
     Bar,
@@ -13,27 +12,14 @@ from acverify.render.html.blocks import (
     section,
 )
 from acverify.render.html.plot import Frame, Plot, axis
+from acverify.render.optimize import search_sentence
 from acverify.render.text import branch_list, money, percent
 from acverify.studies.optimize.result import OptimizeResult
 from acverify.verdict.ots_bound_result import OtsBound
 from acverify.verdict.result import CheckResult, percent_below
 
-_STOPS = {
-    "enumerated": "It tried every allowed topology.",
-    "gap_closed": "It stopped when the gap closed.",
-    "stalled": "It stopped when it found nothing better.",
-    "time_limit": "It stopped at the time limit.",
-    "interrupted": "It was interrupted.",
-}
-
 
 def search_sections(result: OptimizeResult) -> list[Block]:
-    search = result.search
-    work = (
-        f"The search tried {counted(search.topologies, 'topology', 'topologies')} in "
-        f"{search.seconds:,.1f} s, with seed {search.seed} and "
-        f"{counted(search.workers, 'worker')}. {_STOPS.get(search.stopped, '')}"
-    )
     rows = [
         [
             str(e.count),
@@ -47,7 +33,7 @@ def search_sections(result: OptimizeResult) -> list[Block]:
     return section(
         "The saving by number of open lines" if rows else "The search",
         [
-            Text(work),
+            Text(search_sentence(result)),
             *[Columns(plots)] * bool(plots),
             *long_table(("Lines", "AC cost", "Saving", "Open"), ">>><", rows, shown=12),
         ],

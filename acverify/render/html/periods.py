@@ -21,7 +21,7 @@ from acverify.render.html.plot import Axis, axis, signed_bar
 from acverify.render.period_text import merged_warnings, period_name
 from acverify.render.security import summary
 from acverify.render.text import branch_list, money, percent, tally
-from acverify.studies.repair_result import RepairResult
+from acverify.studies.repair.result import RepairResult
 from acverify.verdict.result import Bound, CheckResult, PeriodsResult
 
 _MOST_EXPLAINED = 8

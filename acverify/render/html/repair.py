@@ -3,7 +3,7 @@
 from acverify.phrases import counted
 from acverify.render.html.blocks import Block, Cell, Text, long_table, section, verdict_badge
 from acverify.render.text import branch_list, money
-from acverify.studies.repair_result import RepairResult, Step
+from acverify.studies.repair.result import RepairResult, Step
 
 _SOURCES = {"candidate": "the candidate", "dc-ots": "DC-OTS", "previous": "the step before"}
 

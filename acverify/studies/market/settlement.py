@@ -9,7 +9,7 @@ from acverify.ac.opf import AcSolution
 from acverify.dc.grid import DcModel, dc_lines
 from acverify.dc.opf import DcOptimum
 from acverify.model.energised import Energised
-from acverify.studies.market_unique import unique_in_ac, unique_in_dc
+from acverify.studies.market.unique import unique_in_ac, unique_in_dc
 from acverify.verdict.market_result import (
     BusPrice,
     Gains,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from acverify.studies.market_rights import covers
+from acverify.studies.market.rights import covers
 from acverify.verdict.market_result import MarketResult, MarketTotals, ModelTotals, PaymentTotals
 from acverify.verdict.periods import weighted_total
 

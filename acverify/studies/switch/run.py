@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
-from typing import Any
 
 from acverify.dc.options import OtsStatus
 from acverify.deadline import Deadline
@@ -13,9 +11,9 @@ from acverify.formats.candidate import (
     Candidate,
 )
 from acverify.model.topology import Period, Topology
-from acverify.studies.switch_one import switch_one
-from acverify.studies.switch_options import SwitchRequest
-from acverify.studies.switch_result import SwitchPeriodsResult, SwitchResult, SwitchTotals
+from acverify.studies.switch.one import switch_one
+from acverify.studies.switch.options import SwitchRequest
+from acverify.studies.switch.result import SwitchPeriodsResult, SwitchResult, SwitchTotals
 from acverify.verdict.periods import fault_warning, in_period, weighted_total
 from acverify.verdict.progress import Progress
 from acverify.verdict.result import percent_below
@@ -103,9 +101,3 @@ def _summed(candidate: Candidate, results: Sequence[SwitchResult]) -> SwitchPeri
     status = min((result.status for result in results), key=_WORST_FIRST.index)
     name, meta = candidate.network.name, candidate.topology.meta
     return SwitchPeriodsResult(name, status, tuple(results), totals, meta)
-
-
-def __getattr__(name: str) -> Any:
-    if name == "switch":
-        return import_module("acverify.api.switch").switch
-    raise AttributeError(name)

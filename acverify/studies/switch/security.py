@@ -8,7 +8,7 @@ from acverify.model.energised import energise
 from acverify.model.network import Network
 from acverify.model.outages import Outage
 from acverify.phrases import listed
-from acverify.studies.switch_result import SwitchSecurity, UnitOutput
+from acverify.studies.switch.result import SwitchSecurity, UnitOutput
 
 
 def security_result(network: Network, sorted_out: Triage, found: OtsSolution) -> SwitchSecurity:

@@ -16,8 +16,8 @@ from acverify.dc.screens import screen
 from acverify.deadline import Deadline
 from acverify.model.topology import Topology
 from acverify.studies.additions import AddSecurity
-from acverify.studies.repair_result import RepairResult, Step
-from acverify.studies.repair_rules import line_to_remove, most_harmful
+from acverify.studies.repair.result import RepairResult, Step
+from acverify.studies.repair.rules import line_to_remove, most_harmful
 from acverify.studies.security.options import SecurityOptions
 from acverify.studies.security.study import SecurityStudy
 from acverify.verdict.checker import Checker
@@ -32,12 +32,12 @@ _STEPS_PLANNED = 20  # the most over which the time for DC-OTS is spread
 
 @dataclass(frozen=True)
 class RepairOptions:
-    rule: str
-    until: str
-    seed: int
-    screen: str
-    screen_size: int | None
     ots: OtsOptions
+    rule: str = "max-r"
+    until: str = "feasible"
+    seed: int = 0
+    screen: str = "delta-abc"
+    screen_size: int | None = None
     security: SecurityOptions | None = None
     require_secure: bool = False
 
@@ -72,7 +72,7 @@ class Repair:
 
     @property
     def final(self) -> Topology:
-        """Of the feasible topologies tried, the most secure, then the cheapest; or else the last."""
+        """The most secure of the feasible topologies tried, then the cheapest; or else the last."""
         feasible = [step for step in self.steps if step.verdict == "feasible"]
         if not self.steps:
             return self.start

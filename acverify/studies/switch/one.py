@@ -16,9 +16,9 @@ from acverify.model.energised import energise
 from acverify.model.network import Network
 from acverify.model.topology import Topology
 from acverify.phrases import counted, named
-from acverify.studies.switch_options import SwitchRequest
-from acverify.studies.switch_result import MarginalSaving, SwitchResult
-from acverify.studies.switch_security import security_result, security_warnings
+from acverify.studies.switch.options import SwitchRequest
+from acverify.studies.switch.result import MarginalSaving, SwitchResult
+from acverify.studies.switch.security import security_result, security_warnings
 from acverify.verdict.progress import Progress
 from acverify.verdict.result import percent_below
 

@@ -9,8 +9,8 @@ from acverify.formats.rights import Rights, RightsSource, read_rights
 from acverify.model.network import Network
 from acverify.model.topology import Topology
 from acverify.phrases import named
-from acverify.studies.market_rights import listed_rights, rights_test
-from acverify.studies.market_settlement import ac_settlement, dc_settlement, gains
+from acverify.studies.market.rights import listed_rights, rights_test
+from acverify.studies.market.settlement import ac_settlement, dc_settlement, gains
 from acverify.verdict.checker import Checker
 from acverify.verdict.market_result import (
     MarketResult,

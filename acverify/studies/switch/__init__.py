@@ -1,0 +1,1 @@
+"""DC-OTS over a candidate and its periods."""
