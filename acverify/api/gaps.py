@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
-from acverify import __version__
 from acverify.deadline import Deadline
 from acverify.errors import InputError, Problems
 from acverify.formats.atomic import is_among, require_writable, write_text
@@ -20,6 +19,7 @@ from acverify.studies.gaps.result import GapsResult
 from acverify.studies.gaps.run import Settings, solve_rows
 from acverify.verdict.options import BOUNDS, deadline_from, read_options, require_time_limit
 from acverify.verdict.progress import Listener, Progress
+from acverify.version import __version__
 
 _VIEWS: dict[str, Callable[[GapsResult], str]] = {
     "gaps.html": gaps_page,

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from acverify import __version__
+from acverify.version import __version__
 
 COMMANDS = {
     "check": "say whether a topology runs in AC, and bound its cost",

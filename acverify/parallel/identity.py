@@ -4,14 +4,14 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-import acverify
+from acverify.version import __version__
 
 
 @cache
 def identity() -> str:
     """The version and a digest of the source, since two checkouts may share a version."""
-    digest, root = hashlib.sha256(), Path(acverify.__file__).parent.parent
+    digest, root = hashlib.sha256(), Path(__file__).parents[2]
     for package in ("acverify", "relaxations"):
         for path in sorted((root / package).rglob("*.py"), key=lambda path: path.parts):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{acverify.__version__} ({digest.hexdigest()[:8]})"
+    return f"{__version__} ({digest.hexdigest()[:8]})"

@@ -11,9 +11,10 @@ from acverify.formats.export import matpower, pandapower
 from acverify.formats.export.point import SolvedPoint
 from acverify.formats.matlab.script import Fields
 from acverify.formats.optional import optional_library
+from acverify.model.network import Network
 from acverify.model.topology import Topology
 
-__all__ = ["SolvedPoint", "export_solution", "require_export"]
+__all__ = ["SolvedPoint", "export_solution", "export_variant", "require_export"]
 
 
 def require_export(path: FilePath, candidate: Candidate) -> None:
@@ -43,10 +44,25 @@ def export_solution(
         own = candidate.case if original is not None and not isinstance(original, Fields) else None
         write_text(file, pandapower.solved_json(network, own, point))
         return
-    tables = matpower.solved_tables(
+    _write_case(file, network, _solved_tables(candidate, network, point), "switched")
+
+
+def export_variant(file: Path, candidate: Candidate, network: Network, point: SolvedPoint) -> None:
+    """A MATPOWER case of the candidate's network with other loads and generator limits."""
+    tables = _solved_tables(candidate, network, point)
+    matpower.widen_generators(tables["gen"], candidate.network, network)
+    _write_case(file, network, tables, "congested")
+
+
+def _solved_tables(candidate: Candidate, network: Network, point: SolvedPoint) -> matpower.Tables:
+    original = candidate.case.original if candidate.case else None
+    return matpower.solved_tables(
         network, original if isinstance(original, Fields) else None, point
     )
+
+
+def _write_case(file: Path, network: Network, tables: matpower.Tables, state: str) -> None:
     if file.suffix.lower() == ".m":
-        write_text(file, matpower.script(file.stem, network, tables))
+        write_text(file, matpower.script(file.stem, network, tables, state))
     else:
         write_bytes(file, matpower.saved(network, tables))

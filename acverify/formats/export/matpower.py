@@ -76,6 +76,13 @@ def _solve_generators(table: Floats, network: Network, point: SolvedPoint) -> No
     table[untied & ~tied, GEN["PMAX"] - 1] = _JUST_BELOW_ZERO
 
 
+def widen_generators(table: Floats, before: Network, after: Network) -> None:
+    """Only the limits that changed: the others stay as the file has them."""
+    for column, name in (("PMAX", "pmax_mw"), ("QMIN", "qmin_mvar"), ("QMAX", "qmax_mvar")):
+        old, new = getattr(before.generators, name), getattr(after.generators, name)
+        table[old != new, GEN[column] - 1] = new[old != new]
+
+
 def _solve_dc_lines(table: Floats, network: Network, point: SolvedPoint) -> None:
     lines, flow, vm = network.dc_lines, point.dc_p_mw, np.nan_to_num(point.vm_pu, nan=1)
     arriving = flow * (1 - lines.loss_fraction) - lines.loss_mw
@@ -84,10 +91,10 @@ def _solve_dc_lines(table: Floats, network: Network, point: SolvedPoint) -> None
     put(table, DCLINE, PF=pf, PT=pt, QF=qf, QT=qt)
 
 
-def script(function: str, network: Network, tables: Tables) -> str:
+def script(function: str, network: Network, tables: Tables, state: str) -> str:
     lines = [
         f"function mpc = {function}",
-        f"% {_plain(network.name)}, switched, with its AC solution.",
+        f"% {_plain(network.name)}, {state}, with its AC solution.",
     ]
     if "dcline" in tables:
         lines.append("% MATPOWER uses its DC lines after: mpc = toggle_dcline(mpc, 'on');")

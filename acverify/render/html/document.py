@@ -5,9 +5,9 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from acverify import __version__
 from acverify.render.html.blocks import Block, Head
 from acverify.render.text import printable
+from acverify.version import __version__
 
 if TYPE_CHECKING:
     from jinja2 import Template
