@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-import acverify
+from acverify import check, optimize
 
 HERE = Path(__file__).parent
 RESULTS = HERE / "results.json"
@@ -43,7 +43,7 @@ def runs():
 
 def measure(name, topology, seconds, target):
     stored, began = HERE / "topologies" / f"{name}.json", time.monotonic()
-    result = acverify.optimize(topology, time_limit=seconds, workers=0, bounds=None, output=stored)
+    result = optimize(topology, time_limit=seconds, workers=0, bounds=None, output=stored)
     took, bound = time.monotonic() - began, result.ots_bound
     reached = [each.seconds for each in result.search.history if target and each.cost <= target]
     row = {
@@ -51,7 +51,7 @@ def measure(name, topology, seconds, target):
         "seconds": round(took, 1),
         "unswitched": result.unswitched.cost,
         "cost": result.ac.cost,
-        "cost_in_a_new_check": acverify.check(stored, bounds=None).ac.cost,
+        "cost_in_a_new_check": check(stored, bounds=None).ac.cost,
         "open": len(result.open),
         "seconds_to_published": round(reached[0], 1) if reached else None,
         "search": [result.search.stopped, round(result.search.seconds), result.search.topologies],
@@ -62,7 +62,7 @@ def measure(name, topology, seconds, target):
         "by_count": {each.count: round(each.cost, 2) for each in result.by_count[:30]},
     }
     if name.startswith("rts96"):
-        plain = acverify.check(topology | {"open": list(result.open)}, **NF_OTS)
+        plain = check(topology | {"open": list(result.open)}, **NF_OTS)
         row["nf_ots_root"] = plain.ots_bound.root_value
     return row
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from page_samples import FOURTEEN, HOSTILE, MAKERS, page_of, sample
 
-from acverify.cli import main
+from acverify.cli import run
 from acverify.render.html import check_page, gaps_page, survey_page
 from acverify.render.text import money, printable
 from acverify.studies.survey.result import Share
@@ -234,5 +234,5 @@ def test_a_check_prints_on_few_sheets(show):
 
 def test_the_command_writes_the_page_whatever_the_verdict(show, tmp_path):
     path = tmp_path / "page.html"
-    assert main(["check", "--case", "case9", "--open", "4-5,5-6", "--html", str(path)]) == 3
+    assert run(["check", "--case", "case9", "--open", "4-5,5-6", "--html", str(path)]) == 3
     assert "5 cut off" in labels_of(show(path.read_text(encoding="utf-8")))
