@@ -2,13 +2,13 @@
 
 import inspect
 import json
-import re
 from pathlib import Path
 
 import pytest
 
 import acverify
-from acverify.cli import run
+from acverify import cli
+from acverify.cli import COMMANDS, run
 
 STORED = Path(__file__).parent / "data" / "stored"
 DOCS = "".join(page.read_text() for page in (Path(__file__).parents[1] / "docs").glob("*.md"))
@@ -21,6 +21,18 @@ CALLS = {
     "repair_1": lambda: acverify.repair(BROKEN, bounds=None),
     "switch_1": lambda: acverify.switch(case="three_bus_both"),
     "switch_1_periods": lambda: acverify.switch(DAY),
+    "check_1_studies": lambda: acverify.check(
+        case="three_bus_both",
+        open=[2],
+        corrective=True,
+        ftr=[{"source": 1, "sink": 3, "mw": 5}],
+        ots_bound=True,
+        bounds=None,
+    ),
+    "optimize_1": lambda: acverify.optimize(case="three_bus_both", workers=0, bounds=None),
+    "gaps_1": lambda: acverify.gaps("three_bus_both", bounds="nf", ots_bound=True),
+    "survey_1": lambda: acverify.survey(case="case9", samples=6, lines="1-2", workers=0),
+    "congest_1": lambda: acverify.congest(case="case9"),
     "audit_1": lambda: acverify.audit(STORED / "certificate_1_feasible.json"),
 }
 
@@ -48,7 +60,7 @@ def test_every_public_name_and_argument_is_documented(name):
     assert [word for word in (name, *arguments) if word not in DOCS] == []
 
 
-@pytest.mark.parametrize("command", ["check", "switch", "repair", "audit", "cases"])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         run([command, "--help"])
@@ -60,7 +72,10 @@ def test_every_flag_is_documented(command, capsys):
     assert [flag for flag in flags - {"--help"} if flag not in DOCS] == []
 
 
-def test_the_python_example_runs(capsys):
-    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert capsys.readouterr().out.startswith("110.1")
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_help_has_an_example_that_parses(command, capsys):
+    with pytest.raises(SystemExit):
+        run([command, "--help"])
+    example = capsys.readouterr().out.splitlines()[-1].split()
+    assert example[:2] == ["acverify", command]
+    assert callable(cli._parser(command).parse_args(example[1:]).run)

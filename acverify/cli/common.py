@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import signal
 import sys
 import traceback
 from collections.abc import Iterable, Sequence
@@ -90,6 +91,8 @@ def guarded(parsed: argparse.Namespace) -> int:
     except InputError as error:
         print_errors(error.problems)
         return BAD_INPUT
+    except KeyboardInterrupt:  # only where a command has asked for it
+        return 128 + signal.SIGINT
     except Exception:
         traceback.print_exc()
         print("This is a fault in acverify, not a verdict. Please report it.", file=sys.stderr)

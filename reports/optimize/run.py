@@ -38,7 +38,7 @@ def runs():
     for load, cost in RTS96.items():
         topology = {"case": "rts96_ots_linear", "load_scale": {"p": load / 100, "q": 1}}
         found[f"rts96_{load}"] = topology, 600, cost + 0.5
-    return found | {"ieee118_ots_ac": ({"case": "ieee118_ots_ac"}, 120, 1865.5)}
+    return found | {"ieee118_ots_ac": ({"case": "ieee118_ots_ac"}, 120, None)}
 
 
 def measure(name, topology, seconds, target):

@@ -1,10 +1,14 @@
 """Our survey beside Coffrin's Table X. Usage: table_x.py [CASE ...]. Writes table_x.json."""
 
 import json
+import math
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from acverify import survey
+from acverify.formats.candidate import read_candidate
 
 HERE = Path(__file__).parent
 CLASSES = ("both_feasible", "dc_only", "ac_only", "both_infeasible", "unknown")
@@ -24,12 +28,23 @@ CASES = {
 
 def measure(case):
     samples, seconds, _ = CASES[case]
-    options = {"exhaustive": samples is None, "distinct": True, "sample_limit": seconds}
+    options = {"exhaustive": samples is None, "sample_limit": seconds}
     result = survey(case=case, samples=samples, workers=0, **options).to_dict()
     kept = {key: result[key] for key in ("samples", "counts", "shares", "cpu_seconds")}
     kept["steps"] = {f"{s['step']} {s['verdict']}": s["samples"] for s in result["steps"]}
     kept["blamed"] = {line["name"]: line["blamed"] for line in result["blamed"][:5]}
+    kept["reweighted"] = reweighted(case, result["by_lines"])
     return kept
+
+
+def reweighted(case, groups):
+    """The shares if 10,000 draws were made for each number of lines, and repeats then dropped."""
+    lines = int(read_candidate(None, case).network.branches.in_service.sum())
+    ways = [math.comb(lines, group["lines"]) for group in groups]
+    weights = [-each * math.expm1(-10_000 / each) for each in ways]
+    shares = [[group["shares"][name]["percent"] for group in groups] for name in CLASSES]
+    percents = np.average(shares, axis=1, weights=weights).round(2).tolist()
+    return {"samples": round(sum(weights)), "percents": percents}
 
 
 def cell(share):
@@ -47,7 +62,8 @@ def main(cases):
         ours = found[case]
         shares = " | ".join(cell(ours["shares"][name]) for name in CLASSES)
         print(f"| {case} | {ours['samples']:,} | {shares} | {ours['cpu_seconds']:.0f} |")
-        print("| published | |", " | ".join(f"{p:.1f}" for p in CASES[case][2]), "| |", flush=True)
+        for name, row in ("reweighted", ours["reweighted"]["percents"]), ("paper", CASES[case][2]):
+            print(f"| {name} | |", " | ".join(f"{each:.1f}" for each in row), "| |", flush=True)
 
 
 if __name__ == "__main__":

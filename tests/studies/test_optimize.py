@@ -134,7 +134,7 @@ def test_the_start_may_be_a_repaired_dc_ots_solution():
     assert result.ac.cost == pytest.approx(15174.03, abs=0.01)
 
 
-@pytest.mark.parametrize("activity", ["descending", "searching", "closing", "the best topology"])
+@pytest.mark.parametrize("activity", ["descending", "searching", "closing", "checking", "the best"])
 def test_an_interrupt_keeps_the_best_so_far(activity, tmp_path):
     pending = [KeyboardInterrupt]
 

@@ -56,10 +56,14 @@ class Optimizer:
         except KeyboardInterrupt:
             stopped, self.interrupted, deadline = "interrupted", True, Deadline.after(0)
         self._summary = replace(self._summary, stopped=stopped, seconds=time.monotonic() - began)
-        self.best = self._confirmed(Deadline(max(deadline.end, Deadline.after(_GRACE).end)))
+        try:
+            self.best = self._confirmed(Deadline.after(max(deadline.remaining, _GRACE)))
+        except KeyboardInterrupt:
+            self.interrupted, deadline = True, Deadline.after(0)
+            self.best = self._confirmed(Deadline.after(_GRACE))
         checked = self._checked(deadline)
         if self._branches(deadline) and not self.interrupted:
-            self._raise_bound(checked.ac.cost if checked.ac else None, deadline, branch=True)
+            self._raise_bound(checked.ac.cost if checked.ac else None, deadline.share(0.98), True)
         return self._result(checked)
 
     def _seek(self, deadline: Deadline) -> Stop:

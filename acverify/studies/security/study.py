@@ -12,7 +12,7 @@ from acverify.deadline import Deadline
 from acverify.model.energised import energise
 from acverify.model.outages import EmergencyRating, Outage, OutageList
 from acverify.model.topology import Topology
-from acverify.phrases import listed
+from acverify.phrases import counted, listed
 from acverify.studies.security.examiner import Examined, Start
 from acverify.studies.security.options import SecurityOptions
 from acverify.studies.security.sweep import Sweep, run_sweeps
@@ -20,6 +20,7 @@ from acverify.verdict.checker import Checker
 from acverify.verdict.progress import Progress
 from acverify.verdict.security_result import INSECURE, UNSETTLED, Security, Status
 
+_SLIGHT = 0.01  # p.u.
 _NO_DISPATCH = "No outage was examined, as there is no AC dispatch to start from."
 _NO_COMPARISON = "The unswitched network has no AC dispatch, so its outages are not compared."
 _NO_RATINGS = "No branch has a rating, so no outage can overload one."
@@ -60,6 +61,7 @@ class SecurityStudy:
             cut_short=any(s.cut_short(depth) for s in sweeps) or (uncompared and earlier.cut_short),
             notes=(
                 *self._remarks(after),
+                *_marginal_voltages(found),
                 *[_NO_COMPARISON] * uncompared,
                 *(note for each in sweeps for note in self._faults(each)),
             ),
@@ -111,6 +113,17 @@ class SecurityStudy:
         if sweep.faults:
             names = listed(outage.name(self.checker.network) for outage in sweep.faults)
             yield f"A fault in acverify left {names} unknown ({next(iter(sweep.faults.values()))})."
+
+
+def _marginal_voltages(found: Security) -> Iterator[str]:
+    """An optimal dispatch sits at its voltage limits, so almost any outage passes one."""
+    worst = [each.worst_violation for each in found.outages if each.status == "violated"]
+    slight = sum(w.kind == "voltage" and abs(w.value - w.limit) < _SLIGHT for w in worst if w)
+    if slight and not found.voltage_margin_pu:
+        yield (
+            f"In {counted(slight, 'outage')}, the worst is a voltage less than {_SLIGHT} p.u. past "
+            "its limit. To allow that after an outage, give --voltage-margin."
+        )
 
 
 def _compared(blank: Security, after: Sweep, before: Sweep | None) -> Security:
