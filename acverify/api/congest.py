@@ -23,7 +23,7 @@ def congest(
     output: FilePath | None = None,
     narrow: float = 2.0,
     time_limit: float | None = None,
-    flow_limit: str | None = None,
+    flow_limit: str = "apparent",
     rating: str = "A",
     progress: Listener | None = None,
     **reading: Unpack[ReadingOptions],

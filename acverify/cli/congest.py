@@ -12,7 +12,12 @@ EXAMPLE = "acverify congest --case ieee118_ots_ac -o congested.m"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared = ("topology", "--case", "--output", "--time-limit", "--flow-limit", "--rating")
-    add_options(parser, *shared, output="write the MATPOWER case: .m or .mat")
+    add_options(
+        parser,
+        *shared,
+        output="write the MATPOWER case: .m or .mat",
+        flow_limit="what ratings limit: apparent (default, as in MATPOWER), real or current",
+    )
     parser.add_argument(
         "--narrow",
         metavar="PERCENT",

@@ -12,7 +12,13 @@ def printable(text: str) -> str:
 
 
 def money(value: float | None) -> str:
-    return "-" if value is None else f"{value:z,.2f}" if round(abs(value), 4) >= 10 else f"{value:z.4f}"
+    return (
+        "-"
+        if value is None
+        else f"{value:z,.2f}"
+        if round(abs(value), 4) >= 10
+        else f"{value:z.4f}"
+    )
 
 
 def percent(value: float | None) -> str:

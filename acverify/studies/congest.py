@@ -19,6 +19,7 @@ from relaxations.arrays import Floats, Mask
 _FELL = "No AC point was found with every load at least as it was, so some loads were lowered."
 _NOT_MOST = "AC-MaxFlow did not converge. The case solves, but its network may carry more."
 _NONE = "AC-MaxFlow found no operating point. That is no proof that there is none."
+_OTHER_LIMITS = "A case does not store --flow-limit or --rating. Give them again when you solve it."
 _STEP = 0.01  # MW or MVAr, to which a widened limit is rounded outwards
 
 
@@ -48,6 +49,10 @@ def congested(
             f"{network.name}: no load can grow, as each is at a generator's bus or there is none. "
             "Give a case with load at other buses."
         )
+    if not (energised.grid.generators.pmax > 0).any():
+        raise InputError(
+            f"{network.name}: no generator can give real power. Check Pmax and status."
+        )
     result = CongestResult(network.name, narrow, _load_mw(network))
     progress.starting("AC-MaxFlow")
     strict = max_flow(energised, growing, False, deadline.share(0.5))
@@ -58,16 +63,25 @@ def congested(
     progress.starting("AC-OPF of the congested case")
     ladder = Ladder(energise(variant, options.flow_limit, options.rating), options.solver)
     ladder.climb("probe", deadline.share(0.5), Progress())
-    solution = ladder.offer("maxflow", found.point, deadline).solution
+    if np.array_equal(
+        ladder.energised.bus_rows, energised.bus_rows
+    ):  # else an island lost its load
+        ladder.offer("maxflow", found.point, deadline)
+    solution = ladder.finding.solution
     result = replace(
         result,
         load_mw=_load_mw(variant),
         unloaded_buses=tuple(network.buses.id[unloaded].tolist()),
         widened_generators=tuple((np.flatnonzero(widened) + 1).tolist()),
         ac=ac_result(ladder.energised, solution) if solution else None,
-        warnings=(*network.notes, *[_FELL] * (not strict), *[_NOT_MOST] * (not found.converged)),
+        warnings=(
+            *network.notes,
+            *[_FELL] * (not strict),
+            *[_NOT_MOST] * (not found.converged),
+            *[_OTHER_LIMITS] * ((options.flow_limit, options.rating) != ("apparent", "A")),
+        ),
     )
-    return result, variant
+    return result, replace(variant, flow_limit=options.flow_limit)
 
 
 def _load_mw(network: Network) -> float:

@@ -60,11 +60,19 @@ def test_awkward_networks_give_a_case_that_solves(seed, tmp_path):
 
 
 def test_a_pandapower_net_becomes_a_matpower_case(tmp_path):
-    from pandapower.networks import case14
+    from pandapower.networks import case9
 
-    result = acverify.congest(case=case14(), output=tmp_path / "c.m")
-    again = acverify.check(case=tmp_path / "c.m", bounds=None, flow_limit="current")
+    result = acverify.congest(case=case9(), output=tmp_path / "c.m")
+    again = acverify.check(case=tmp_path / "c.m", bounds=None)
     assert again.ac.cost == pytest.approx(result.ac.cost, rel=1e-5)
+
+
+def test_an_island_that_can_serve_no_load_ends_with_none(tmp_path):
+    buses, lines = [bus(1, kind=3), bus(2, 9), bus(3), bus(4, 9)], [line(1, 2), line(3, 4)]
+    case = write_case(tmp_path, buses, [unit(1), unit(3, pmax=0)], lines, [3, 0])
+    assert acverify.congest(case=case).ac.max_violation < 1e-6
+    with pytest.raises(acverify.InputError, match="no generator can give real power"):
+        acverify.congest({"case": str(case), "generators_off": [1]})
 
 
 def test_bad_requests_are_refused(tmp_path):
