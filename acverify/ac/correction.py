@@ -16,11 +16,11 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
+from acverify.ac.correction_rows import SwitchableGrid, Switched
 from acverify.ac.equations import EndPower
 from acverify.ac.point import OperatingPoint
 from acverify.ac.problem import Sparsity
 from acverify.ac.residual import TOLERANCE
-from acverify.ac.switchable import SwitchableGrid, Switched
 from acverify.model.energised import Energised
 from relaxations.arrays import Floats
 

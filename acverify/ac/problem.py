@@ -2,20 +2,17 @@
 
 Variables:    angles, magnitudes, dispatch, and the height of each piecewise-linear cost
 Constraints:  real balance, reactive balance, ratings, then the linear rows (angles, costs, links)
-
-A rating is (P^2 + Q^2 - rating^2) / (2 rating) <= 0, which is about |S| - rating near the limit.
-A limit on real power leaves out Q; one on current has rating^2 v^2.
 """
 
 import numpy as np
 
-from acverify.ac import equations
 from acverify.ac.equations import HESSIAN_COLUMN, HESSIAN_ROW, BranchEnds, EndPower
 from acverify.ac.point import Multipliers, OperatingPoint
+from acverify.ac.rows import Balances, Ratings
 from acverify.ac.watch import Watched
 from acverify.model.energised import Energised
 from relaxations.affine import Affine, stack
-from relaxations.arrays import Complexes, Floats, Ints, sum_by
+from relaxations.arrays import Floats, Ints, sum_by
 from relaxations.costs import envelope_lines
 from relaxations.pairs import find_pairs
 from relaxations.ranges import dispatch_range
@@ -44,12 +41,10 @@ class OpfProblem:
         self._ends = BranchEnds(grid.branches)
         ranges = dispatch_range(grid) if grid.costs.curves else (np.zeros(0), np.zeros(0))
         self._lines = envelope_lines(grid.costs.curves, *ranges)
-        self._rated = np.flatnonzero(np.isfinite(grid.branches.end_rating) & self.watched.ends)
-        self._rating = grid.branches.end_rating[self._rated]
-        self._limits_current = grid.flow_limit == "current"
+        self._balances, self._ratings = Balances(grid), Ratings(grid, self.watched.ends)
+        self._rated = self._ratings.ends
         self._shunt = grid.buses.gs - 1j * grid.buses.bs
         n = self._bus_count = len(grid.buses)
-        self._unit_balance = np.append(grid.generators.bus, grid.generators.bus + n)
         sizes = np.cumsum([n, n, 2 * len(grid.generators), self._lines.curve_count])
         self._va, self._vm, self._dispatch, self._height, _ = np.split(np.arange(sizes[-1]), sizes)
         self.size = int(sizes[-1])
@@ -105,33 +100,17 @@ class OpfProblem:
         return gradient
 
     def constraints(self, x: Floats) -> Floats:
-        buses, power, n = self._grid.buses, self._end_power(x), self._bus_count
-        own = buses.pd + 1j * buses.qd + self._shunt * x[self._vm] ** 2
-        real = own.real + sum_by(self._ends.bus, power.value.real, n)
-        reactive = own.imag + sum_by(self._ends.bus, power.value.imag, n)
-        balance = np.append(real, reactive) - sum_by(self._unit_balance, x[self._dispatch], 2 * n)
-        allowed = self._rating * power.v[self._rated] if self._limits_current else self._rating
-        overload = (np.abs(self._limited(power.value)) ** 2 - allowed**2) / (2 * self._rating)
-        return np.concatenate([balance, overload, self._linear_matrix @ x])
+        power = self._end_power(x)
+        balance = self._balances.values(power.value, self._shunt, x[self._vm], x[self._dispatch])
+        return np.concatenate([balance, self._ratings.values(power), self._linear_matrix @ x])
 
     def jacobianstructure(self) -> tuple[Ints, Ints]:
         return self._jacobian.structure
 
     def jacobian(self, x: Floats) -> Floats:
-        power, shunt = self._end_power(x), 2 * self._shunt * x[self._vm]
-        limited = self._limited(power.value).conj() / self._rating
-        overload = (limited * power.gradient[:, self._rated]).real
-        if self._limits_current:
-            overload[equations.OWN_VOLTAGE] -= self._rating * power.v[self._rated]
-        return self._jacobian.fill(
-            power.gradient.real,
-            power.gradient.imag,
-            shunt.real,
-            shunt.imag,
-            np.full(len(self._dispatch), -1.0),
-            overload,
-            self._linear.weights,
-        )
+        power = self._end_power(x)
+        balances = self._balances.slopes(power.gradient, self._shunt, x[self._vm])
+        return self._jacobian.fill(*balances, self._ratings.slopes(power), self._linear.weights)
 
     def hessianstructure(self) -> tuple[Ints, Ints]:
         return self._hessian.structure
@@ -139,25 +118,16 @@ class OpfProblem:
     def hessian(self, x: Floats, multipliers: Floats, objective_factor: float) -> Floats:
         power, n = self._end_power(x), self._bus_count
         at_bus = multipliers[:n] - 1j * multipliers[n : 2 * n]
-        on_rating = multipliers[2 * n : 2 * n + len(self._rated)] / self._rating
+        on_rating = multipliers[2 * n : 2 * n + len(self._rated)]
         weight = at_bus[self._ends.bus]
-        weight[self._rated] += on_rating * self._limited(power.value).conj()
+        weight[self._rated] += on_rating * self._ratings.weights(power)
         local = (weight * power.hessian()).real
-        slope = self._limited(power.gradient)
-        outer = (slope[HESSIAN_ROW] * slope[HESSIAN_COLUMN].conj()).real
-        if self._limits_current:
-            outer[equations.OWN_VOLTAGE_SQUARED] -= self._rating**2
-        local[:, self._rated] += on_rating * outer
+        local[:, self._rated] += on_rating * self._ratings.curvature(power)
         cost = objective_factor * self._cost_derivative(x, 2)
         return self._hessian.fill(local, 2 * (at_bus * self._shunt).real, cost)
 
     def _cost_derivative(self, x: Floats, order: int) -> Floats:
         return self._grid.costs.polynomial_derivative(x[self._dispatch], order) / self.price
-
-    def _limited(self, by_end: Complexes) -> Complexes:
-        """The part of S, or of its gradient, that the ratings limit."""
-        rated = by_end[..., self._rated]
-        return rated.real + 0j if self._grid.flow_limit == "real" else rated
 
     def _end_power(self, x: Floats) -> EndPower:
         if self._cached is None or self._cached[0] != x.tobytes():
@@ -205,11 +175,7 @@ class OpfProblem:
         local = np.array([self._va[bus], self._va[far], self._vm[bus], self._vm[far]])
         rating_row = 2 * n + np.arange(len(self._rated))
         jacobian = [
-            (bus, local),
-            (bus + n, local),
-            (np.arange(n), self._vm),
-            (np.arange(n) + n, self._vm),
-            (self._unit_balance, self._dispatch),
+            *self._balances.places(local, self._vm, self._dispatch),
             (rating_row, local[:, self._rated]),
             (2 * n + len(self._rated) + self._linear.rows, self._linear.columns),
         ]

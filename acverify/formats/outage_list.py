@@ -9,7 +9,7 @@ from typing import Any
 from acverify.errors import InputError, Problems, nearest
 from acverify.formats.content import Kind, file_content, naming
 from acverify.formats.limits import MOST_PROBLEMS
-from acverify.formats.switching.grid import Row, text_grid
+from acverify.formats.switching.grid import Row, text_grid, without_zero_decimals
 from acverify.formats.switching.workbook import workbook_grid
 from acverify.model.network import Network
 from acverify.model.outages import OutageList
@@ -123,7 +123,9 @@ def _file_entries(path: Path) -> Iterator[Entry]:
 
 
 def _table_entries(rows: list[Row]) -> Iterator[Entry]:
-    rows = [row for row in rows if not row.is_comment]
+    rows = [
+        Row(r.place, list(map(without_zero_decimals, r.cells))) for r in rows if not r.is_comment
+    ]
     for at, row in enumerate(rows):
         if not any(re.search(r"\d", cell) for cell in row.cells) and (columns := _columns(row)):
             return _headed(columns, rows[at + 1 :])

@@ -12,7 +12,7 @@ import numpy as np
 from acverify.errors import InputError, Problems, nearest
 from acverify.formats.content import Content, Kind, file_content, naming
 from acverify.formats.limits import MOST_PROBLEMS
-from acverify.formats.switching.grid import Grid, Row, cell_text, text_grid
+from acverify.formats.switching.grid import Grid, Row, cell_text, text_grid, without_zero_decimals
 from acverify.formats.switching.values import number
 from acverify.formats.switching.workbook import workbook_grid
 from acverify.model.network import Network
@@ -187,7 +187,7 @@ def _right(
 
 def _bus(network: Network, cell: str) -> int:
     """Buses that a closed switch joins have one price, so either may be named."""
-    plain = re.sub(r"(?i)^bus *(?=\d)|(?<=\d)[.,]0{1,2}$", "", cell)
+    plain = without_zero_decimals(re.sub(r"(?i)^bus *(?=\d)", "", cell))
     reference = cell if (whole := whole_number(plain)) is None else whole
     position = bus_position(network, reference)
     return find_bus(network, reference) if position is None else position

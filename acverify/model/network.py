@@ -156,10 +156,6 @@ class Network:
     is_transformer: Mask | None = None
 
     @property
-    def has_own_names(self) -> bool:
-        return bool(self.names.buses or self.names.branches or self.names.generators)
-
-    @property
     def ends_in_service(self) -> Mask:
         """Of each branch, whether both its buses are in service, so that it can be closed."""
         live = self.buses.in_service

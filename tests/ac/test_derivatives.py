@@ -3,8 +3,10 @@ import pytest
 from scipy import sparse
 from support import awkward_case, energised_of
 
-from acverify.ac.problem import OpfProblem
+from acverify.ac.correction_rows import SwitchableGrid
+from acverify.ac.problem import OpfProblem, Sparsity
 from acverify.ac.starts import level_start
+from acverify.ac.switched_opf import SwitchedOpf
 
 STEP = 1e-6
 
@@ -49,3 +51,39 @@ def test_hessian_of_the_lagrangian(problem_at_point):
     entries = problem.hessian(x, multipliers, 0.7), problem.hessianstructure()
     lower = sparse.coo_array(entries, expected.shape).toarray()
     np.testing.assert_allclose(lower, np.tril(expected), atol=1e-5)
+
+
+def summed(terms, places, shape):
+    return sparse.coo_array((terms, places), shape).toarray()
+
+
+@pytest.mark.parametrize("flow_limit", ["apparent", "real", "current"])
+def test_the_program_with_statuses(flow_limit, tmp_path):
+    whole = energised_of(awkward_case(tmp_path, 1), flow_limit=flow_limit)
+    problem, random, buses = SwitchedOpf(whole), np.random.default_rng(0), whole.grid.buses
+    problem.pose(buses.gs - 1j * buses.bs, np.ones(7, bool), 3, 100.0)
+    x = problem.pack(level_start(whole), random.random(7)) + random.normal(0, 0.05, problem.size)
+    y, size = random.normal(size=len(problem.is_equality)), problem.size
+
+    def slopes(at):
+        return summed(problem.expand(at, y).jacobian, problem.jacobian_terms, (len(y), size))
+
+    expected = central_differences(lambda at: problem.expand(at, y).rows, x)
+    np.testing.assert_allclose(slopes(x), expected, atol=1e-6)
+    half = summed(problem.expand(x, y).hessian, problem.hessian_terms, (size, size))
+    expected = central_differences(lambda at: problem.expand(at, y).gradient + y @ slopes(at), x)
+    np.testing.assert_allclose(half + half.T - np.diag(half.diagonal()), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("flow_limit", ["apparent", "real", "current"])
+def test_the_rows_that_a_survey_corrects(flow_limit, tmp_path):
+    whole = energised_of(awkward_case(tmp_path, 2), flow_limit=flow_limit)
+    grid = SwitchableGrid(whole)
+    state = grid.switched(whole)
+    x = grid.pack(level_start(whole)) + np.random.default_rng(0).normal(0, 0.05, grid.size)
+    expected = central_differences(lambda at: grid.rows(at, grid.power(at, state.ends), state), x)
+    pattern = Sparsity(grid.places(), grid.size)
+    entries = pattern.fill(*grid.terms(x, grid.power(x, state.ends), state))
+    np.testing.assert_allclose(
+        summed(entries, pattern.structure, expected.shape), expected, atol=1e-6
+    )

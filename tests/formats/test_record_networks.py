@@ -43,7 +43,7 @@ def raw_with(section, records):
 def test_powermodels_gives_the_matpower_network(tmp_path, per_unit):
     network = network_of(tmp_path, powermodels_network([1] * 7, per_unit))
     assert_same_network(network, FIVE)
-    assert not network.has_own_names
+    assert not (network.names.buses or network.names.branches or network.names.generators)
 
 
 def test_powermodels_with_gaps_in_its_indices():

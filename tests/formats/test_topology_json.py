@@ -25,7 +25,7 @@ def test_ways_to_name_a_branch(reference, row):
 
 def test_every_branch_is_found_by_its_name():
     assert [find_branch(FIVE, FIVE.branch_name(row)) for row in range(7)] == list(range(7))
-    assert (FIVE.bus_name(1), FIVE.generator_name(1), FIVE.has_own_names) == ("20", "2", False)
+    assert (FIVE.bus_name(1), FIVE.generator_name(1), FIVE.names.branches) == ("20", "2", ())
 
 
 def test_loads_are_scaled_and_then_set():

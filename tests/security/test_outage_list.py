@@ -112,3 +112,17 @@ def test_a_pandapower_net_has_its_own_names_and_no_rate_c():
         read_outages("gen:2", network)
     rate_a = network.branches.ratings_mva[:, 0]
     assert read_emergency_rating(None).mva(network) == pytest.approx(1.1 * rate_a)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "branch\tgenerator\n1\t\n2\t\n\t3\n",
+        "branch,generator\n1.0,\n2.0,\n,3.0\n",
+        "branch;generator\n1,0e+00;\n2;3\n",
+    ],
+)
+def test_columns_with_empty_cells_keep_branches_and_generators_apart(network, tmp_path, text):
+    (tmp_path / "list.csv").write_text(text)
+    found = read_outages(tmp_path / "list.csv", network)
+    assert (found.branches, found.generators) == ((0, 1), (2,))

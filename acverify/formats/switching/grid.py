@@ -60,7 +60,10 @@ def text_grid(text: str) -> Grid:
 
 def _delimiter(text: str) -> str:
     """One that most lines have, so that a title cannot decide it."""
-    lines = [line for line in map(str.strip, text.split("\n")) if line and line[0] not in "#%"]
+    whole = [line for line in text.split("\n") if line.strip()[:1] not in ("", "#", "%")]
+    lines = [line.strip() for line in whole]
+    if any("\t" in line for line in lines) and all("\t" in line for line in whole[1:]):
+        return "\t"  # the tab at a line's end or start stands for an empty cell
     sample = [re.sub('"[^"]*"', "", line[:10_000]) for line in lines[-200:]]
     numeric = [line for line in sample if _ONE_DECIMAL_COMMA.fullmatch(line)]
     if len(numeric) >= max(3, len(sample) - 2) and not any(
@@ -104,6 +107,12 @@ def cell_text(value: object) -> str:
     if (number := number_below(value, 1e15)) is not None:
         return str(int(number)) if number.is_integer() else repr(number)
     return shown(value) if isinstance(value, list | tuple | dict | int) else str(value)
+
+
+def without_zero_decimals(cell: str) -> str:
+    """A number of a row or a bus, as pandas or numpy write it in a column of floats."""
+    is_float = re.fullmatch(r"\d{1,15}(?:[.,]0{1,2}|(?:[.,]\d{1,20})?[eE]\+?\d{1,2})", cell)
+    return cell_text(float(cell.replace(",", "."))) if is_float else cell
 
 
 def too_many_cells() -> InputError:

@@ -8,7 +8,7 @@ import numpy as np
 from acverify.ac.interior import Effort, InteriorPoint, Status
 from acverify.ac.opf import AcSolution
 from acverify.ac.starts import level_start
-from acverify.ac.switched import SwitchedOpf
+from acverify.ac.switched_opf import SwitchedOpf
 from acverify.deadline import Deadline
 from acverify.model.energised import Energised
 from acverify.studies.optimize.space import Lines, Space

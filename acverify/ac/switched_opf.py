@@ -3,18 +3,18 @@
 Variables:  angles, magnitudes, dispatch, the height of each piecewise-linear cost, and z
 Rows:       real balance, reactive balance, ratings, then the linear rows
 
-A branch carries z S, where S is what it would carry if closed. Its rating is z |S|^2 <= rating^2,
-and its angle limits widen by a half turn times 1 - z. Held at 0 or 1, z gives a topology. Left
-free between them, it gives a continuous relaxation, which is no bound, as it is not convex.
+A branch carries z S, where S is what it would carry if closed. Its angle limits widen by a half
+turn times 1 - z. Held at 0 or 1, z gives a topology. Left free between them, it gives a continuous
+relaxation, which is no bound, as it is not convex.
 """
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
-from acverify.ac import equations
 from acverify.ac.equations import HESSIAN_COLUMN, HESSIAN_ROW, BranchEnds, EndPower
 from acverify.ac.interior import Expansion
 from acverify.ac.point import OperatingPoint
+from acverify.ac.rows import Balances, Ratings
 from acverify.model.energised import Energised
 from relaxations.affine import Affine, stack
 from relaxations.arrays import Complexes, Floats, Ints, Mask, sum_by
@@ -31,18 +31,14 @@ class SwitchedOpf:
         self._polynomials = [polyder(grid.costs.polynomial.T, k) / self.price for k in range(3)]
         self._ends = BranchEnds(grid.branches)
         self._lines = envelope_lines(grid.costs.curves, *dispatch_range(grid))
-        self._rated = np.flatnonzero(np.isfinite(grid.branches.end_rating))
-        self._rating = grid.branches.end_rating[self._rated]
-        self._load = np.append(grid.buses.pd, grid.buses.qd)
+        self._balances, self._ratings = Balances(grid), Ratings(grid)
+        self._rated = self._ratings.ends
         n = self._bus_count = len(grid.buses)
         counts = [n, n, 2 * len(grid.generators), self._lines.curve_count, len(grid.branches)]
         self.size = sum(counts)
         parts = np.split(np.arange(self.size), np.cumsum(counts)[:-1])
         self._va, self._vm, self._dispatch, self._height, self.z = parts
         self._end_z = np.tile(self.z, 2)
-        self._balance = np.concatenate(
-            [self._ends.bus, self._ends.bus + n, grid.generators.bus, grid.generators.bus + n]
-        )
         self.longest_step: Floats = np.full(self.size, np.inf)
         self.longest_step[self._va], self.longest_step[self._vm] = 1.0, 0.2
         self._set_linear_rows(energised)
@@ -58,7 +54,7 @@ class SwitchedOpf:
         self._offset[-1] = len(loose) - most_open - 0.01 if loose.any() else -1.0
         self.free: Mask = np.append(np.ones(self.size - len(loose), bool), loose)
         self.penalty: Floats = np.full(len(self.is_equality), 100 * penalty)
-        self.penalty[: len(self._load) + len(self._rated)] = penalty
+        self.penalty[: 2 * self._bus_count + len(self._rated)] = penalty
 
     def multipliers(self, prices: Complexes) -> Floats:
         """Of every row, given those of the balances."""
@@ -67,7 +63,7 @@ class SwitchedOpf:
         )
 
     def highest_price(self, y: Floats) -> float:
-        return float(np.abs(y[: len(self._load) + len(self._rated)]).max())
+        return float(np.abs(y[: 2 * self._bus_count + len(self._rated)]).max())
 
     def pack(self, point: OperatingPoint, z: Floats) -> Floats:
         heights = self._lines.heights(point.dispatch) / self.price
@@ -77,30 +73,19 @@ class SwitchedOpf:
         return OperatingPoint(x[self._vm], x[self._va], x[self._dispatch])
 
     def expand(self, x: Floats, y: Floats) -> Expansion:
-        n, rated, rating = self._bus_count, self._rated, self._rating
+        n, rated, ratings, linear = self._bus_count, self._rated, self._ratings, self._linear
         vm, dispatch, z = x[self._vm], x[self._dispatch], x[self._end_z]
         power = EndPower(self._ends, x[self._va], vm)
-        flow, slope = z * power.value, np.vstack([z * power.gradient, power.value])
-        limited, limited_slope = self._limited(power.value), self._limited(power.gradient)
-        squared = np.abs(limited) ** 2 / (2 * rating)
-        squared_slope = (limited.conj() / rating * limited_slope).real
-        overload = z[rated] * squared - rating / 2
-        overload_slope = np.vstack([z[rated] * squared_slope, squared])
+        flow_slopes = np.vstack([z * power.gradient, power.value])
+        rating_slopes = np.vstack([ratings.slopes(power, z[rated]), ratings.by_status(power)])
 
         at_bus, on_rating = y[:n] - 1j * y[n : 2 * n], y[2 * n : 2 * n + len(rated)]
         weight = at_bus[self._ends.bus]
-        weight[rated] += on_rating * limited.conj() / rating
+        weight[rated] += on_rating * ratings.weights(power)
         local = (z * weight * power.hessian()).real
-        outer = (limited_slope[HESSIAN_ROW] * limited_slope[HESSIAN_COLUMN].conj()).real
-        local[:, rated] += on_rating * z[rated] / rating * outer
-        if self._grid.flow_limit == "current":
-            overload -= rating * (power.v[rated] ** 2 - 1) / 2
-            overload_slope[equations.OWN_VOLTAGE] -= rating * power.v[rated]
-            local[equations.OWN_VOLTAGE_SQUARED, rated] -= on_rating * rating
+        local[:, rated] += on_rating * ratings.curvature(power, z[rated])
 
-        shunt, linear = self._shunt * vm, self._linear
-        balance = sum_by(self._balance, np.concatenate([flow.real, flow.imag, -dispatch]), 2 * n)
-        balance += self._load + np.append(shunt.real * vm, shunt.imag * vm)
+        balance = self._balances.values(z * power.value, self._shunt, vm, dispatch)
         straight = sum_by(linear.rows, linear.weights * x[linear.columns], len(linear))
         cost, marginal, curvature = (polyval(dispatch, p, tensor=False) for p in self._polynomials)
         gradient = np.zeros(self.size)
@@ -108,18 +93,14 @@ class SwitchedOpf:
         return Expansion(
             cost=cost.sum() + x[self._height].sum(),
             gradient=gradient,
-            rows=np.concatenate([balance, overload, straight + self._offset]),
+            rows=_flat(balance, ratings.values(power, z[rated]), straight + self._offset),
             jacobian=_flat(
-                slope.real, slope.imag, 2 * shunt.real, 2 * shunt.imag, overload_slope, self._steady
+                *self._balances.slopes(flow_slopes, self._shunt, vm), rating_slopes, linear.weights
             ),
             hessian=_flat(
                 local, (weight * power.gradient).real, 2 * (at_bus * self._shunt).real, curvature
             ),
         )
-
-    def _limited(self, by_end: Complexes) -> Complexes:
-        rated = by_end[..., self._rated]
-        return rated.real + 0j if self._grid.flow_limit == "real" else rated
 
     def _set_linear_rows(self, energised: Energised) -> None:
         grid, lines, x = self._grid, self._lines, Affine.variables(0, self.size)
@@ -146,8 +127,12 @@ class SwitchedOpf:
             ]
         )
         self._linear = stack([(ranged - low)[equal], limits[np.isfinite(limits.constant)]])
-        self._steady = np.append(np.full(len(self._dispatch), -1.0), self._linear.weights)
-        counts = [len(self._load), len(self._rated), equal.sum(), len(self._linear) - equal.sum()]
+        counts = [
+            2 * self._bus_count,
+            len(self._rated),
+            equal.sum(),
+            len(self._linear) - equal.sum(),
+        ]
         self.is_equality: Mask = np.repeat([True, False, True, False], counts)
 
     def _set_terms(self) -> None:
@@ -155,12 +140,8 @@ class SwitchedOpf:
         bus, far, n = self._ends.bus, self._ends.far_bus, self._bus_count
         local = np.array([self._va[bus], self._va[far], self._vm[bus], self._vm[far], self._end_z])
         self.jacobian_terms = _places(
-            (bus, local),
-            (bus + n, local),
-            (np.arange(n), self._vm),
-            (np.arange(n) + n, self._vm),
+            *self._balances.places(local, self._vm, self._dispatch),
             (2 * n + np.arange(len(self._rated)), local[:, self._rated]),
-            (self._balance[2 * len(bus) :], self._dispatch),
             (2 * n + len(self._rated) + self._linear.rows, self._linear.columns),
         )
         self.hessian_terms = _places(

@@ -13,8 +13,9 @@ import numpy as np
 
 from acverify.ac.equations import OWN_VOLTAGE, BranchEnds, EndPower
 from acverify.ac.point import OperatingPoint
+from acverify.ac.rows import Balances, Places, Ratings
 from acverify.model.energised import Energised
-from relaxations.arrays import Complexes, Floats, Ints, Mask, sum_by
+from relaxations.arrays import Complexes, Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,8 @@ class SwitchableGrid:
         buses, branches, units, links = grid.buses, grid.branches, grid.generators, grid.links
         n = self.bus_count = len(buses)
         self.ends = BranchEnds(branches)
-        self._load = buses.pd + 1j * buses.qd
-        self._unit_balance = np.append(units.bus, units.bus + n)
-        self._rated = np.flatnonzero(np.isfinite(branches.end_rating))
+        self._balances, self._ratings = Balances(grid), Ratings(grid)
+        self._rated = self._ratings.ends
         self._angled = np.isfinite(branches.angle_min) | np.isfinite(branches.angle_max)
         angled = branches.take(self._angled)
         # Angle differences and links are alike: two variables, each with a weight.
@@ -92,49 +92,32 @@ class SwitchableGrid:
         return EndPower(ends, x[: self.bus_count], x[self.bus_count : 2 * self.bus_count])
 
     def rows(self, x: Floats, power: EndPower, topology: Switched) -> Floats:
-        n, bus = self.bus_count, self.ends.bus
-        own = self._load + topology.shunt * x[n : 2 * n] ** 2
-        real = own.real + sum_by(bus, power.value.real, n)
-        reactive = own.imag + sum_by(bus, power.value.imag, n)
-        balance = np.append(real, reactive) - sum_by(self._unit_balance, x[2 * n :], 2 * n)
+        n = self.bus_count
+        balance = self._balances.values(power.value, topology.shunt, x[n : 2 * n], x[2 * n :])
         linear = (self._weights * x[self._pairs]).sum(axis=0)
         return np.concatenate([balance, np.abs(self._limited(power)), linear])
 
-    def places(self) -> list[tuple[Ints, Ints]]:
+    def places(self) -> Places:
         """Row and column of the Jacobian's terms, in the order of `terms`."""
         bus, far, n = self.ends.bus, self.ends.far_bus, self.bus_count
         local, each = np.array([bus, far, bus + n, far + n]), np.arange(n)
         return [
-            (bus, local),
-            (bus + n, local),
-            (each, each + n),
-            (each + n, each + n),
-            (self._unit_balance, np.arange(2 * n, self.size)),
+            *self._balances.places(local, each + n, np.arange(2 * n, self.size)),
             (2 * n + np.arange(len(self._rated)), local[:, self._rated]),
             (2 * n + len(self._rated) + np.arange(self._pairs.shape[1]), self._pairs),
         ]
 
     def terms(self, x: Floats, power: EndPower, topology: Switched) -> list[Floats]:
         n, gradient = self.bus_count, power.gradient
-        shunt, limited = 2 * topology.shunt * x[n : 2 * n], self._limited(power)
+        limited = self._limited(power)
         loading = (np.sign(limited).conj() * gradient[:, self._rated]).real
-        if self._whole.grid.flow_limit == "current":
+        if self._ratings.kind == "current":
             loading[OWN_VOLTAGE] -= np.abs(limited)
             loading /= power.v[self._rated]
-        outputs = np.full(len(self._unit_balance), -1.0)
-        return [
-            gradient.real,
-            gradient.imag,
-            shunt.real,
-            shunt.imag,
-            outputs,
-            loading,
-            self._weights,
-        ]
+        balances = self._balances.slopes(gradient, topology.shunt, x[n : 2 * n])
+        return [*balances, loading, self._weights]
 
     def _limited(self, power: EndPower) -> Complexes:
         """Its size is what the ratings limit."""
-        rated, kind = power.value[self._rated], self._whole.grid.flow_limit
-        if kind == "current":
-            return rated / power.v[self._rated]
-        return rated.real + 0j if kind == "real" else rated
+        limited = self._ratings.limited(power.value)
+        return limited / power.v[self._rated] if self._ratings.kind == "current" else limited
