@@ -12,7 +12,7 @@ from acverify.formats.atomic import is_among, require_writable, write_text
 from acverify.formats.candidate import CaseSource, FilePath, read_candidate
 from acverify.formats.reading import Reading, ReadingOptions, validated
 from acverify.parallel import IN_PROCESS, read_workers
-from acverify.render import gaps_tables
+from acverify.render.gaps import tables
 from acverify.render.html import gaps_page
 from acverify.studies.gaps.inputs import flattened, list_sources, read_entries
 from acverify.studies.gaps.result import GapsResult
@@ -24,9 +24,9 @@ from acverify.version import __version__
 _VIEWS: dict[str, Callable[[GapsResult], str]] = {
     "gaps.html": gaps_page,
     "gaps.json": lambda result: json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n",
-    "gaps.csv": gaps_tables.csv_table,
-    "gaps.md": gaps_tables.markdown_table,
-    "gaps.tex": gaps_tables.latex_table,
+    "gaps.csv": tables.csv_table,
+    "gaps.md": tables.markdown_table,
+    "gaps.tex": tables.latex_table,
 }
 
 

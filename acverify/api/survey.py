@@ -20,7 +20,7 @@ from acverify.formats.candidate import (
     read_candidate,
 )
 from acverify.formats.reading import Reading, ReadingOptions
-from acverify.formats.survey_folder import PAGE, RESULT
+from acverify.formats.survey.folder import PAGE, RESULT
 from acverify.model.references import shown
 from acverify.parallel import read_workers
 from acverify.render.html import survey_page

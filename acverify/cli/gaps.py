@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(parsed: argparse.Namespace) -> int:
-    from acverify.render import gaps as view
+    from acverify.render.gaps import terminal as view
 
     options = keywords(parsed)
     del options["inputs"]

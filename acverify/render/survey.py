@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from acverify.formats.survey_folder import PAGE, RESULT, SAMPLES
+from acverify.formats.survey.folder import PAGE, RESULT, SAMPLES
 from acverify.phrases import counted
 from acverify.render.text import table
 from acverify.studies.survey.result import CLASSES, Share, SurveyResult

@@ -1,4 +1,4 @@
-"""Times a whole `acverify check` beside a script that runs pandapower's AC-OPF on the same case."""
+"""Times whole processes: a check beside pandapower's AC-OPF, and the help beside a bare Python."""
 
 import os
 import statistics
@@ -8,7 +8,8 @@ import time
 
 RUNS = 7
 PEER = "import pandapower as pp, pandapower.networks as pn; pp.runopp(pn.case118(), numba=False)"
-COMMANDS = {
+HELP = {"acverify --help": ["-m", "acverify", "--help"], "python -c pass": ["-c", "pass"]}
+CHECK = {
     "acverify check, one line open, four bounds": [
         "-m",
         "acverify",
@@ -32,15 +33,16 @@ def measure(arguments):
     return time.monotonic() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def main():
-    rounds = [[measure(command) for command in COMMANDS.values()] for _ in range(RUNS + 1)][1:]
+def compare(commands):
+    rounds = [[measure(command) for command in commands.values()] for _ in range(RUNS + 1)][1:]
     print("| Process | Seconds | Processor seconds | Peak MB |\n|---|---|---|---|")
     medians = []
-    for name, runs in zip(COMMANDS, zip(*rounds, strict=True), strict=True):
+    for name, runs in zip(commands, zip(*rounds, strict=True), strict=True):
         medians.append([statistics.median(column) for column in zip(*runs, strict=True)])
-        print(f"| {name} | {medians[-1][0]:.2f} | {medians[-1][1]:.2f} | {medians[-1][2]:.0f} |")
+        print(f"| {name} | {medians[-1][0]:.3g} | {medians[-1][1]:.3g} | {medians[-1][2]:.0f} |")
     print("| Ratio |", *(f"{ours / peer:.2f} |" for ours, peer in zip(*medians, strict=True)))
 
 
 if __name__ == "__main__":
-    main()
+    compare(CHECK)
+    compare(HELP)

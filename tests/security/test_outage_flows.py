@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from studied import examiner_of
 from support import awkward_case
 
-from acverify.ac.power_flow import CAREFUL, QUICK, PowerFlow
+from acverify.ac.power_flow.newton import CAREFUL, QUICK, PowerFlow
 
 QUIET = ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-10)
 PG, QG, QMAX, QMIN, VG, STATUS, PMAX, PMIN = 1, 2, 3, 4, 5, 7, 8, 9

@@ -8,8 +8,8 @@ import pytest
 
 import acverify
 from acverify.cli import run
-from acverify.render import gaps_tables
-from acverify.render.gaps_escape import latex_text, markdown_text, spreadsheet_text
+from acverify.render.gaps import tables
+from acverify.render.gaps.escape import latex_text, markdown_text, spreadsheet_text
 from acverify.studies.gaps import run as study
 
 
@@ -80,14 +80,14 @@ def test_a_bound_that_did_not_converge_is_marked_in_every_table():
     weak = replace(row, bounds={"nf": replace(row.bounds["nf"], converged=False)})
     marks = {"markdown_table": "†", "latex_table": "dagger", "csv_table": "false"}
     for name, mark in marks.items():
-        view = getattr(gaps_tables, name)
+        view = getattr(tables, name)
         assert mark in view(replace(result, rows=(weak,))) and mark not in view(result)
 
 
 def test_the_bound_over_all_topologies_is_a_column():
     result = acverify.gaps("three_bus_both", bounds="sdp", ots_bound=True)
     assert result.rows[0].ots_bound.value <= 655.41 < result.rows[0].bounds["sdp"].value
-    assert "ots_gap_percent" in gaps_tables.csv_table(result)
+    assert "ots_gap_percent" in tables.csv_table(result)
 
 
 @pytest.mark.parametrize(

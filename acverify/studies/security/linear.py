@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acverify.ac.power_flow_controls import Pickup, PickupRule
+from acverify.ac.power_flow.controls import Pickup, PickupRule
 from acverify.ac.residual import TOLERANCE
 from acverify.dc.factors import Factors
 from acverify.dc.grid import DcGrid, demand_of

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from acverify.ac.power_flow_controls import PickupRule
+from acverify.ac.power_flow.controls import PickupRule
 from acverify.errors import InputError, Problems
 from acverify.formats.outage_list import OutageSource, outage_file, read_outages
 from acverify.model.network import Network

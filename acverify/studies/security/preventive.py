@@ -6,8 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from acverify.ac.point import OperatingPoint
-from acverify.ac.power_flow import CAREFUL, QUICK, WITHOUT_LIMITS, FlowSolution, Method, PowerFlow
-from acverify.ac.power_flow_controls import PickupRule
+from acverify.ac.power_flow.controls import PickupRule
+from acverify.ac.power_flow.newton import (
+    CAREFUL,
+    QUICK,
+    WITHOUT_LIMITS,
+    FlowSolution,
+    Method,
+    PowerFlow,
+)
 from acverify.ac.residual import TOLERANCE, Residual, residual
 from acverify.model.energised import Energised
 from acverify.studies.security.aftermath import Aftermath

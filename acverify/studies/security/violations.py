@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from acverify.ac.point import OperatingPoint
-from acverify.ac.power_flow_controls import reactive_range
+from acverify.ac.power_flow.controls import reactive_range
 from acverify.ac.residual import TOLERANCE
 from acverify.model.energised import Energised
 from acverify.phrases import amount

@@ -8,7 +8,7 @@ import numpy as np
 from acverify.ac.point import OperatingPoint
 from acverify.dc.feasibility import DcFeasibility
 from acverify.deadline import Deadline
-from acverify.formats.survey_folder_samples import Sample
+from acverify.formats.survey.samples import Sample
 from acverify.model.energised import Energised, energise
 from acverify.model.topology import Topology
 from acverify.studies.survey.draws import Rows

@@ -12,7 +12,7 @@ from itertools import combinations, count, islice
 from acverify.dc.graph import Loops
 from acverify.dc.grid import DcGrid, LineSet
 from acverify.errors import InputError
-from acverify.formats.survey_folder_samples import MOST_SAMPLES
+from acverify.formats.survey.samples import MOST_SAMPLES
 from acverify.phrases import counted
 from acverify.studies.survey.result import Settings
 

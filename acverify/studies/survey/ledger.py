@@ -5,8 +5,8 @@ from array import array
 from collections.abc import Iterator
 
 from acverify.errors import InputError
-from acverify.formats.survey_folder import SAMPLES, SurveyFolder
-from acverify.formats.survey_folder_samples import Sample
+from acverify.formats.survey.folder import SAMPLES, SurveyFolder
+from acverify.formats.survey.samples import Sample
 from acverify.phrases import counted
 from acverify.studies.survey.tally import Tally
 

@@ -12,8 +12,8 @@ from acverify.dc.grid import dc_grid
 from acverify.deadline import Deadline
 from acverify.errors import InputError
 from acverify.formats.candidate import Candidate
-from acverify.formats.survey_folder import SAMPLES, SurveyFolder, digest, network_digest
-from acverify.formats.survey_folder_samples import Sample
+from acverify.formats.survey.folder import SAMPLES, SurveyFolder, digest, network_digest
+from acverify.formats.survey.samples import Sample
 from acverify.model.energised import energise
 from acverify.parallel import Outcome, Pace, Pool, Workers
 from acverify.phrases import counted

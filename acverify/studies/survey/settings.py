@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from numbers import Real
 
 from acverify.errors import InputError
-from acverify.formats.survey_folder_samples import MOST_SAMPLES
+from acverify.formats.survey.samples import MOST_SAMPLES
 from acverify.model.references import shown, whole_number
 
 Lines = str | int | Sequence[int]

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from statistics import NormalDist
 
-from acverify.formats.survey_folder_samples import Sample
+from acverify.formats.survey.samples import Sample
 from acverify.model.network import Network
 from acverify.studies.survey.result import CLASSES, BlamedLine, Group, Share, StepTotal
 

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable
 
-from acverify.render import gaps_cells as cells
 from acverify.render.check import cut_short_lines
-from acverify.render.gaps_escape import latex_text, markdown_text, spreadsheet_text
+from acverify.render.gaps import cells
+from acverify.render.gaps.escape import latex_text, markdown_text, spreadsheet_text
 from acverify.studies.gaps.result import GapRow, GapsResult
 
 _BEFORE = (

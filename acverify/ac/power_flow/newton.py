@@ -17,8 +17,8 @@ import numpy as np
 
 from acverify.ac.equations import BranchEnds, EndPower
 from acverify.ac.point import OperatingPoint
-from acverify.ac.power_flow_controls import Pickup, PickupRule, reactive_range, shared_reactive
-from acverify.ac.power_flow_linear import Factorised, Pattern, Solve
+from acverify.ac.power_flow.controls import Pickup, PickupRule, reactive_range, shared_reactive
+from acverify.ac.power_flow.linear import Factorised, Pattern, Solve
 from acverify.model.energised import Energised
 from relaxations.arrays import Floats, sum_by
 from relaxations.grid import Grid

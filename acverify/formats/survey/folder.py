@@ -20,7 +20,7 @@ from acverify.formats import atomic
 from acverify.formats.certificate.network import TABLES, to_document
 from acverify.formats.content import naming
 from acverify.formats.json_file import parse_json
-from acverify.formats.survey_folder_samples import Sample, line_of, sample_of
+from acverify.formats.survey.samples import Sample, line_of, sample_of
 from acverify.formats.text import decoded, read_bytes
 from acverify.model.network import Network
 from acverify.model.references import shown, whole_number

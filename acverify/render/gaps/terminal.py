@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from acverify.phrases import counted, excerpt, listed
-from acverify.render import gaps_cells as cells
 from acverify.render.check import cut_short_lines
+from acverify.render.gaps import cells
 from acverify.render.text import table, tally
 from acverify.studies.gaps.result import GapRow, GapsResult
 from acverify.verdict.result import Bound

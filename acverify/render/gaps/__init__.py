@@ -1,0 +1,1 @@
+"""A gap report on a terminal, and as CSV, Markdown and LaTeX."""
