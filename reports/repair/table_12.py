@@ -25,7 +25,6 @@ def row(name, hours):
             lambda o: (o.dc.max_loading_percent or 0) > 100.0001,
             lambda o: (o.max_loading_percent or 0) > 100.0001,
             lambda o: o.status == "not_converged",
-            lambda o: o.status == "load_cut_off",
         )
     ]
     print(f"| {name} | {len(hours)} |", " | ".join(f"{share:.0%}" for share in shares), "|")
