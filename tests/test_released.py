@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -64,11 +65,7 @@ def test_every_public_name_and_argument_is_documented(name):
 def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         run([command, "--help"])
-    flags = {
-        word.strip("[],")
-        for word in capsys.readouterr().out.split()
-        if word.startswith(("--", "[--"))
-    }
+    flags = set(re.findall(r"--\w[\w-]*", capsys.readouterr().out))
     assert [flag for flag in flags - {"--help"} if flag not in DOCS] == []
 
 

@@ -1,13 +1,12 @@
 """`switch`, as a function and as a command."""
 
-import argparse
 import json
 
 import pytest
 from small_networks import case, dc_cost
 
 from acverify.api.switch import switch
-from acverify.cli.switch import add_parser
+from acverify.cli import run
 from acverify.dc.options import OtsOptions
 from acverify.errors import InputError
 from acverify.formats.candidate import read_candidate
@@ -19,13 +18,6 @@ DAY = {
     "meta": {"study": 7},
     "periods": [{"load_scale": 0.9, "weight": 3}, {"name": "peak"}],
 }
-
-
-def run(arguments):
-    parser = argparse.ArgumentParser()
-    add_parser(parser.add_subparsers())
-    parsed = parser.parse_args(arguments)
-    return parsed.run(parsed)
 
 
 def test_marginal_savings_are_those_of_separate_solves():

@@ -182,10 +182,10 @@ def test_the_studies_have_their_sections(show):
     outages = {row[0] for row in rows_of(page, "N-1 security")}
     assert {each.name for each in result.security.outages} <= outages
     ac = result.market.ac
-    paid = [money(side.load_payment) for side in (ac.switched_opf, ac.unswitched)]
+    paid = [money(side.load_payment) for side in (ac.switched, ac.unswitched)]
     assert ["Load payment", *paid] in [row[:3] for row in rows_of(page, "Who pays")]
     prices = {row[0]: row[1] for row in rows_of(page, "Nodal prices")}
-    assert prices == {str(bus.id): money(bus.price) for bus in ac.switched_opf.buses}
+    assert prices == {str(bus.id): money(bus.price) for bus in ac.switched.buses}
     assert rows_of(page, "Transmission rights")[0][:2] == ["Switched", "no"]
 
 

@@ -96,7 +96,7 @@ def test_the_ac_rent_is_the_worth_of_the_limits():
     found = market(
         checker, Topology(), ample(), Progress(), read_market(checker.network, True, None)
     )
-    solution, settled = checker.ladder(Topology()).finding.solution, found.ac.switched_opf
+    solution, settled = checker.ladder(Topology()).finding.solution, found.ac.switched
     worth = solution.prices.rating @ solution.residual.loading
     worth += solution.prices.voltage @ solution.point.vm / 2
     assert settled.congestion_rent + settled.reactive_rent == pytest.approx(worth, rel=1e-5)

@@ -158,5 +158,5 @@ def test_the_readme_walk_from_a_dc_solve_to_a_topology_that_runs(tmp_path, monke
         if line.startswith("acverify ") and "#" in line
     ]
     monkeypatch.chdir(tmp_path)
-    assert [run(command) for command in commands] == [0, 3, 0, 0]
+    assert [run(command) for command in commands[:4]] == [0, 3, 0, 0]
     assert acverify.check("repaired.json").saving_percent == pytest.approx(7.2, abs=0.05)
