@@ -229,7 +229,9 @@ def test_many_causes_are_all_on_the_page(show):
 
 
 def test_a_check_prints_on_few_sheets(show):
-    assert 1 <= show(page_of("feasible")).pdf(format="A4").count(b"/Type /Page\n") <= 2
+    page = show(page_of("feasible"))
+    page.emulate_media(media="print")  # or the PDF would take the screen's styles
+    assert 1 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 2
 
 
 def test_the_command_writes_the_page_whatever_the_verdict(show, tmp_path):
