@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -71,8 +72,10 @@ def command(case, samples, workers):
 
 def two_workers():
     for case, samples in ("case57", 2000), ("case118", 10_000):
-        one, two = (command(case, samples, workers)[0] for workers in (1, 2))
-        print(f"| {case} | {samples} | {one:.1f} | {two:.1f} | {one / two:.2f} |", flush=True)
+        rounds = [[command(case, samples, workers)[0] for workers in (1, 2)] for _ in range(3)]
+        one, two = map(statistics.median, zip(*rounds, strict=True))
+        ratios = ", ".join(f"{first / second:.2f}" for first, second in rounds)
+        print(f"| {case} | {samples} | {one:.1f} | {two:.1f} | {ratios} |", flush=True)
 
 
 def memory():
