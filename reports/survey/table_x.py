@@ -24,12 +24,20 @@ CASES = {
     "case2383wp": (150, 15, (31.34, 0.53, 0.00, 64.76, 3.37)),
     "case2736sp": (150, 15, (63.45, 1.08, 0.18, 34.13, 1.16)),
 }
+CASES["case2736sp_all_in"] = CASES["case2736sp"]
+
+
+def topology_of(name):
+    """`_all_in` closes the branches that the case has out of service."""
+    case = name.removesuffix("_all_in")
+    spare = np.flatnonzero(~read_candidate(None, case).network.branches.in_service) + 1
+    return {"case": case, "close": [] if name == case else spare.tolist()}
 
 
 def measure(case):
     samples, seconds, _ = CASES[case]
     options = {"exhaustive": samples is None, "sample_limit": seconds}
-    result = survey(case=case, samples=samples, workers=0, **options).to_dict()
+    result = survey(topology_of(case), samples=samples, workers=0, **options).to_dict()
     kept = {key: result[key] for key in ("samples", "counts", "shares", "cpu_seconds")}
     kept["steps"] = {f"{s['step']} {s['verdict']}": s["samples"] for s in result["steps"]}
     kept["blamed"] = {line["name"]: line["blamed"] for line in result["blamed"][:5]}
@@ -39,7 +47,8 @@ def measure(case):
 
 def reweighted(case, groups):
     """The shares if 10,000 draws were made for each number of lines, and repeats then dropped."""
-    lines = int(read_candidate(None, case).network.branches.in_service.sum())
+    candidate = read_candidate(topology_of(case))
+    lines = int(candidate.topology.applied_to(candidate.network).branches.in_service.sum())
     ways = [math.comb(lines, group["lines"]) for group in groups]
     weights = [-each * math.expm1(-10_000 / each) for each in ways]
     shares = [[group["shares"][name]["percent"] for group in groups] for name in CLASSES]
