@@ -34,3 +34,15 @@ class Table:
 def sum_by(group: Ints, values: Floats, size: int) -> Floats:
     """The sum of the values in each of `size` groups."""
     return np.bincount(group, values, size).astype(float, copy=False)
+
+
+def best_of_each(group: Ints, best_first: Ints) -> Ints:
+    """For each group, in rising order, its member that comes first in `best_first`."""
+    return best_first[np.unique(group[best_first], return_index=True)[1]]
+
+
+def repeats(keys: Ints | Floats) -> Mask:
+    """Where a key has come before."""
+    repeated = np.ones(len(keys), bool)
+    repeated[np.unique(keys, return_index=True)[1]] = False
+    return repeated

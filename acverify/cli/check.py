@@ -57,14 +57,13 @@ def run(parsed: argparse.Namespace) -> int:
     from acverify.render import periods
 
     with Console(None if parsed.json else view.growing_lines) as console:
-        result = acverify.check(**keywords(parsed), progress=console)
+        result: Any = acverify.check(**keywords(parsed), progress=console)
     if parsed.json:
         print_json(result.to_dict())
     else:
-        draw = periods.lines if isinstance(result, acverify.PeriodsResult) else view.lines
-        console.show(
-            draw(_shown(parsed, result), _repair_command(parsed)) + written_lines(parsed, result)
-        )
+        result = result if parsed.prices or parsed.ftr else without_prices(result)
+        draw: Any = periods.lines if isinstance(result, acverify.PeriodsResult) else view.lines
+        console.show(draw(result, _repair_command(parsed)) + written_lines(parsed, result))
     warn(periods.warnings(result))
     return exit_code(result, parsed.require_secure)
 
@@ -86,11 +85,15 @@ def written_lines(parsed: argparse.Namespace, result: Any) -> list[str]:
     return lines
 
 
-def _shown(parsed: argparse.Namespace, result: Any) -> Any:
-    """Prices that were worked out only for the page are left to it."""
+def without_prices(result: Any) -> Any:
+    """Prices that were worked out only for the page are left to it, with their warnings."""
     from dataclasses import replace
 
-    return result if parsed.prices or parsed.ftr else replace(result, market=None)
+    if isinstance(result, acverify.PeriodsResult):
+        return replace(result, market=None, periods=tuple(map(without_prices, result.periods)))
+    theirs = result.market.warnings if result.market else ()
+    others = tuple(each for each in result.warnings if each not in theirs)
+    return replace(result, market=None, warnings=others)
 
 
 def _repair_command(parsed: argparse.Namespace) -> str:

@@ -3,7 +3,7 @@
 import argparse
 
 import acverify
-from acverify.cli.check import CHECK_OPTIONS, written_lines
+from acverify.cli.check import CHECK_OPTIONS, without_prices, written_lines
 from acverify.cli.common import DONE, EXIT_CODES, UNKNOWN, add_options, keywords, print_json
 from acverify.cli.console import Console, warn
 from acverify.cli.reading import add_reading_options
@@ -35,6 +35,7 @@ def run(parsed: argparse.Namespace) -> int:
     if parsed.json:
         print_json(result.to_dict())
     else:
+        result = without_prices(result)
         console.show(view.lines(result, parsed.output) + written_lines(parsed, result))
     warn(periods.warnings(result))
     if result.verdict != "feasible":

@@ -1,6 +1,5 @@
 """HiGHS, called directly: silent, inside the deadline, and open to Ctrl-C."""
 
-from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from typing import Any
 
@@ -10,6 +9,7 @@ from scipy import sparse
 
 from acverify.deadline import Deadline
 from relaxations.arrays import Floats
+from relaxations.interrupt import interruptibly
 
 Highs = Any
 Range = tuple[Floats, Floats]
@@ -41,7 +41,6 @@ def run(highs: Highs, deadline: Deadline) -> Any:
 
 
 def run_interruptibly(highs: Highs, deadline: Deadline) -> Any:
-    """Solves in a thread, as Python takes Ctrl-C only in a main thread that runs no native code."""
     abandoned = Event()
 
     def poll(event: Any) -> None:
@@ -52,12 +51,7 @@ def run_interruptibly(highs: Highs, deadline: Deadline) -> Any:
     for hook in hooks:
         hook.subscribe(poll)
     highs.setOptionValue("threads", 1)
-    pool = ThreadPoolExecutor(1)
-    try:
-        status = pool.submit(run, highs, deadline).result()
-    finally:
-        abandoned.set()
-        pool.shutdown(wait=False)
+    status = interruptibly(lambda: run(highs, deadline), abandoned)
     highs.setOptionValue("threads", 0)  # a later solve joins whatever pool its thread has
     for hook in hooks:
         hook.unsubscribe(poll)

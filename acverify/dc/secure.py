@@ -22,7 +22,7 @@ from acverify.dc.factors import AT_ONCE
 from acverify.dc.grid import DcGrid, LineSet
 from acverify.dc.outage_factors import FlowEquations, OutageFactors
 from acverify.deadline import Deadline
-from relaxations.arrays import Floats, Ints, Mask, sum_by
+from relaxations.arrays import Floats, Ints, Mask, repeats, sum_by
 
 _VIOLATED = 1e-6  # p.u.
 _PRICED = 1e-7  # of a typical price
@@ -138,7 +138,7 @@ class SecureDispatcher(Dispatcher):
         known = np.isin(line * count + lost, self._pairs[0] * count + self._pairs[1])
         new = np.flatnonzero((excess > 0) & ~known)
         new = new[np.argsort(-excess[new], kind="stable")]
-        new = new[np.sort(np.unique(line[new], return_index=True)[1])]  # a line's worst outage
+        new = new[~repeats(line[new])]  # a line's worst outage
         new = new[: max(_NEW_PAIRS, len(self._weights) // 2)]
         if len(new):
             self._add_pairs(line[new], lost[new])

@@ -7,7 +7,7 @@ import numpy as np
 from acverify.model.islands import island_labels
 from acverify.model.network import Network
 from acverify.model.units import Units
-from relaxations.arrays import Floats, Ints, Mask
+from relaxations.arrays import Floats, Ints, Mask, best_of_each
 from relaxations.grid import Branches, Buses, FlowLimit, Grid
 
 RATINGS = ("A", "B", "C")
@@ -105,7 +105,7 @@ def _references(grid: Grid, island: Ints, is_reference: Mask) -> Ints:
     largest_unit = np.full(len(island), -np.inf)
     np.maximum.at(largest_unit, grid.generators.bus, grid.generators.pmax)
     best_first = np.lexsort((np.where(is_reference, 0.0, -largest_unit), ~is_reference))
-    return best_first[np.unique(island[best_first], return_index=True)[1]]
+    return best_of_each(island, best_first)
 
 
 def _per_unit_buses(network: Network, rows: Ints) -> Buses:

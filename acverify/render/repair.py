@@ -1,7 +1,6 @@
 """A repair on a terminal: its steps as they are taken, then the check of where it ended."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from acverify.phrases import counted, named
 from acverify.render import check, periods, security
@@ -22,7 +21,7 @@ def growing_lines(part: Sequence[Step] | RepairResult) -> list[str]:
 
 def lines(result: RepairResult | PeriodsResult, output: str | None) -> list[str]:
     if isinstance(result, PeriodsResult):
-        table = periods.lines(replace(result, market=None), None, ("Steps", _step_count))
+        table = periods.lines(result, None, ("Steps", _step_count))
         if unmet := [period_name(p) for p in result.periods if p.ac and not succeeded(p)]:
             table += ["", f"{_UNMET} in {named('period', 'periods', unmet)}."]
         return table + output_lines(output, any(map(succeeded, result.periods)))

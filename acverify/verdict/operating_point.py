@@ -12,6 +12,8 @@ from acverify.model.network import Network
 from acverify.verdict.result import AcResult, BranchResult, BusResult, DcLineResult, GeneratorResult
 from relaxations.arrays import Floats, Ints
 
+_FLOWS = "p_from_mw", "q_from_mvar", "p_to_mw", "q_to_mvar"
+
 
 def ac_result(energised: Energised, solution: AcSolution) -> AcResult:
     network, point, flows = energised.network, solution.point, solution.residual
@@ -59,11 +61,10 @@ def solved_point(network: Network, ac: AcResult) -> SolvedPoint:
         return list(whole)
 
     vm, va, price = spread(ac.buses, len(network.buses), "vm_pu", "va_deg", "price")
-    return SolvedPoint(
-        *(vm, va, None if np.isnan(price).all() else price),
-        *spread(ac.generators, len(network.generators), "p_mw", "q_mvar"),
-        *spread(ac.dc_lines, len(network.dc_lines), "p_from_mw", "q_from_mvar", "q_to_mvar"),
-    )
+    p, q = spread(ac.generators, len(network.generators), "p_mw", "q_mvar")
+    flows = np.array(spread(ac.branches, len(network.branches), *_FLOWS))
+    dc = spread(ac.dc_lines, len(network.dc_lines), "p_from_mw", "q_from_mvar", "q_to_mvar")
+    return SolvedPoint(vm, va, None if np.isnan(price).all() else price, p, q, flows, *dc)
 
 
 def records(record: type, *columns: Any) -> tuple[Any, ...]:

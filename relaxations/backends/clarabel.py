@@ -1,7 +1,6 @@
 """Clarabel, called directly."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from threading import Event
 from typing import Any
@@ -13,6 +12,7 @@ from scipy import sparse
 from relaxations.affine import Affine, stack
 from relaxations.backends.solution import Solution, Status
 from relaxations.cones import Cone, matrix_order
+from relaxations.interrupt import interruptibly
 from relaxations.program import ConicProgram, Family
 
 _STATUS: dict[str, Status] = {
@@ -40,7 +40,8 @@ def solve(program: ConicProgram, seconds: float) -> Solution:
         [cone for family in families for cone in _cones(family)],
         _settings(program.tolerance),
     )
-    found = _run_interruptibly(problem, deadline)
+    abandoned = Event()
+    found = interruptibly(lambda: _run(problem, deadline, abandoned), abandoned)
     if found is None:
         return Solution("stalled")
     ends = np.cumsum([len(family.rows) for family in families])
@@ -77,17 +78,6 @@ def _cones(family: Family) -> list[Any]:
             return [clarabel.SecondOrderConeT(family.width)] * family.count
         case Cone.SEMIDEFINITE:
             return [clarabel.PSDTriangleConeT(matrix_order(family.width))] * family.count
-
-
-def _run_interruptibly(problem: tuple[Any, ...], deadline: float) -> Any:
-    """Solves in a thread, as Python takes Ctrl-C only in a main thread that runs no native code."""
-    abandoned = Event()
-    pool = ThreadPoolExecutor(1)
-    try:
-        return pool.submit(_run, problem, deadline, abandoned).result()
-    finally:
-        abandoned.set()
-        pool.shutdown(wait=False)
 
 
 class _Stopper:

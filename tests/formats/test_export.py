@@ -13,8 +13,9 @@ from scipy.io import loadmat
 
 import acverify
 from acverify.errors import InputError
-from acverify.formats.export import SolvedPoint, export_solution, require_export
+from acverify.formats.export import export_solution, require_export
 from acverify.model.references import bus_position
+from acverify.verdict.operating_point import solved_point
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 
@@ -32,15 +33,7 @@ CANDIDATES = {
 def solved(topology, case):
     candidate = read(topology, case)
     network, ac = candidate.network, acverify.check(topology, case=case, bounds=None).ac
-    at_buses, at_units = (
-        np.full((2, len(network.buses)), np.nan),
-        np.full((2, len(network.generators)), np.nan),
-    )
-    for bus in ac.buses:
-        at_buses[:, network.bus_positions[bus.id]] = bus.vm_pu, bus.va_deg
-    for unit in ac.generators:
-        at_units[:, unit.row - 1] = unit.p_mw, unit.q_mvar
-    return candidate, SolvedPoint(*at_buses, at_buses[0] * 0 + 20, *at_units)
+    return candidate, solved_point(network, ac)
 
 
 @pytest.fixture(scope="module", params=CANDIDATES)

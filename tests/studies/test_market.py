@@ -152,6 +152,15 @@ def test_a_load_at_the_kink_of_a_cost_curve_has_no_unique_price(tmp_path):
         assert market_of(case).dc.switched.prices_unique is unique
 
 
+@pytest.mark.parametrize("command", ["check", "repair"])
+def test_prices_for_a_page_alone_stay_off_the_terminal(command, tmp_path, capsys):
+    curve = [[1, 0, 0, 3, 0, 0, 50, 500, 100, 1500]]
+    case = write_case(tmp_path, [bus(1, kind=3), bus(2, 50)], [unit(1)], [line(1, 2)], costs=curve)
+    assert run([command, "--case", str(case), "--html", str(tmp_path / "page.html")]) == 0
+    assert "price is not unique" in (tmp_path / "page.html").read_text()
+    assert "price is not unique" not in "".join(capsys.readouterr())
+
+
 @pytest.fixture
 def loop(tmp_path):
     """Three equal lines, and a spur to bus 4, which has no load."""

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from acverify.model.energised import Energised
-from relaxations.arrays import Floats, Ints, sum_by
+from relaxations.arrays import Floats, Ints, best_of_each, sum_by
 from relaxations.grid import Grid
 
 PickupRule = Literal["capacity", "reference"]
@@ -82,7 +82,7 @@ def _weights(energised: Energised, rule: PickupRule, most: float) -> Floats:
     island = energised.island[units.bus]
     at_reference = (units.bus == energised.references[island]) & (weight > 0)
     best_first = np.lexsort((-weight, ~at_reference))
-    leaders = best_first[np.unique(island[best_first], return_index=True)[1]]
+    leaders = best_of_each(island, best_first)
     return weight * np.isin(units.bus, units.bus[leaders])
 
 

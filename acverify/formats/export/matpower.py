@@ -52,18 +52,8 @@ def _solved_buses(table: Floats, network: Network, point: SolvedPoint) -> Floats
 
 
 def _solved_branches(table: Floats, network: Network, point: SolvedPoint) -> Floats:
-    branches = network.branches
-    voltage = point.vm_pu * np.exp(1j * np.radians(point.va_deg))
-    with np.errstate(all="ignore"):  # a branch that is out of service may have any data
-        behind_tap = voltage[branches.from_bus] / (
-            branches.tap * np.exp(1j * np.radians(branches.shift_deg))
-        )
-        ends = np.array([behind_tap, voltage[branches.to_bus]])
-        series = (ends - ends[::-1]) / (branches.r_pu + 1j * branches.x_pu)
-        power = network.base_mva * ends * np.conj(series + 0.5j * branches.charging_pu * ends)
-    at_from, at_to = np.nan_to_num(np.where(branches.in_service, power, 0))
-    put(table, BRANCH, BR_STATUS=branches.in_service)
-    return np.column_stack([table, at_from.real, at_from.imag, at_to.real, at_to.imag])
+    put(table, BRANCH, BR_STATUS=network.branches.in_service)
+    return np.column_stack([table, *np.nan_to_num(point.flows)])
 
 
 def _solve_generators(table: Floats, network: Network, point: SolvedPoint) -> None:

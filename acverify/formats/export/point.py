@@ -6,7 +6,7 @@ import numpy as np
 
 from acverify.model.islands import island_labels
 from acverify.model.network import Network
-from relaxations.arrays import Floats, Ints
+from relaxations.arrays import Floats, Ints, best_of_each
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +18,7 @@ class SolvedPoint:
     price: Floats | None  # of one more MW at the bus; None without costs
     p_mw: Floats
     q_mvar: Floats
+    flows: Floats  # a column a branch: the MW and Mvar that enter its from end, then its to end
     dc_p_mw: Floats = field(default_factory=lambda: np.zeros(0))  # into the line at its from end
     dc_q_from_mvar: Floats = field(default_factory=lambda: np.zeros(0))  # injected into the bus
     dc_q_to_mvar: Floats = field(default_factory=lambda: np.zeros(0))
@@ -33,5 +34,5 @@ def slack_buses(network: Network, point: SolvedPoint) -> Ints:
     has_unit = np.isin(np.arange(count), running.bus)
     can_move = np.isin(np.arange(count), running.bus[running.pmax_mw > running.pmin_mw])
     best_first = np.lexsort((~can_move, ~network.buses.is_reference, ~has_unit))
-    best = best_first[np.unique(island[best_first], return_index=True)[1]]
+    best = best_of_each(island, best_first)
     return best[live[best]]

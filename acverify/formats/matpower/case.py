@@ -13,6 +13,7 @@ from acverify.formats.matpower.table import CaseTable
 from acverify.model.network import BranchTable, BusTable, GeneratorTable, Network
 from acverify.model.validation import branch_faults, bus_faults, faults_at, generator_faults
 from acverify.phrases import listed
+from relaxations.arrays import repeats
 
 # Each table's columns, and how many of them a file must have.
 _TABLES = {
@@ -116,8 +117,7 @@ def _require_tables(fields: Fields) -> None:
 
 def _buses(table: CaseTable) -> BusTable:
     numbers, kind = np.nan_to_num(table["BUS_I"], nan=-1.0), table["BUS_TYPE"]
-    repeated = np.ones(len(table), bool)
-    repeated[np.unique(numbers, return_index=True)[1]] = False
+    repeated = repeats(numbers)
     unusable = (numbers < 0) | (numbers % 1 != 0)
     table.report(faults_at(unusable, "the bus number is no whole number. Number it 1 or more."))
     table.report(faults_at(repeated, "an earlier row has this bus number. Renumber one of them."))

@@ -5,15 +5,15 @@ import numpy as np
 from acverify.errors import InputError
 from acverify.model.network import Network
 from acverify.phrases import counted
-from relaxations.arrays import Mask
+from relaxations.arrays import Mask, repeats
 
 
 def likely_omissions(network: Network) -> list[tuple[str, Mask]]:
     """Sets of branches that a DC model often leaves out."""
     branches = network.branches
-    off, repeated = ~branches.in_service, np.ones(len(branches), bool)
+    off = ~branches.in_service
     ends = np.sort([branches.from_bus, branches.to_bus], axis=0)
-    repeated[np.unique(ends[0] * len(network.buses) + ends[1], return_index=True)[1]] = False
+    repeated = repeats(ends[0] * len(network.buses) + ends[1])
     is_transformer = (
         np.zeros_like(off) if network.is_transformer is None else network.is_transformer
     )

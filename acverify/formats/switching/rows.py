@@ -19,7 +19,7 @@ from acverify.model.references import (
     shown,
     whole_number,
 )
-from relaxations.arrays import Ints
+from relaxations.arrays import Ints, repeats
 
 _SAMPLE = 50  # keys on which every reading is tried
 
@@ -71,9 +71,7 @@ def _each(count: int, find: Callable[[int], int], place: Place) -> Ints:
 
 
 def _require_distinct(network: Network, rows: Ints, place: Place) -> None:
-    repeated = np.ones(len(rows), bool)
-    repeated[np.unique(rows, return_index=True)[1]] = False
-    if again := np.flatnonzero(repeated)[:MOST_PROBLEMS].tolist():
+    if again := np.flatnonzero(repeats(rows))[:MOST_PROBLEMS].tolist():
         raise InputError(
             *(
                 f"{place(index)}: branch {network.branch_name(rows[index])} comes twice. Keep one."

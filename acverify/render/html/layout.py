@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from relaxations.arrays import Complexes, Floats, Ints
+from relaxations.arrays import Complexes, Floats, Ints, best_of_each
 
 _ALL_PAIRS = 320  # buses, up to which every pair has a term
 _SEVERAL_STARTS = 160  # buses
@@ -42,7 +42,7 @@ def _joined(count: int, first: Ints, second: Ints) -> sparse.csr_array:
     graph = adjacency(count, first, second)
     part = csgraph.connected_components(graph, directed=False)[1]
     loosest = np.argsort(graph.sum(axis=1), kind="stable")
-    hooks = loosest[np.unique(part[loosest], return_index=True)[1]]
+    hooks = best_of_each(part, loosest)
     parents = hooks[np.arange(len(hooks) - 1) // 3]
     return adjacency(count, np.append(first, hooks[1:]), np.append(second, parents))
 
