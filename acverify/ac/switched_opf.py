@@ -65,6 +65,13 @@ class SwitchedOpf:
     def highest_price(self, y: Floats) -> float:
         return float(np.abs(y[: 2 * self._bus_count + len(self._rated)]).max())
 
+    def strained(self, y: Floats) -> Mask:
+        """The branches at the dearest buses, which are those with a violation, if any has one."""
+        n, bus = self._bus_count, self._ends.bus
+        row_bus = np.concatenate([np.arange(n), np.arange(n), bus[self._rated]])
+        dearest = np.abs(y[: len(row_bus)]) >= 0.99 * self.highest_price(y)
+        return np.isin(bus, row_bus[dearest]).reshape(2, -1).any(axis=0)
+
     def pack(self, point: OperatingPoint, z: Floats) -> Floats:
         heights = self._lines.heights(point.dispatch) / self.price
         return np.concatenate([point.va, point.vm, point.dispatch, heights, z])

@@ -1,5 +1,6 @@
 """Ways out of a local optimum. Each changes the topology around one line."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -54,8 +55,10 @@ class Kick:
         return found and self.descent.descend(found, tries=4, barred=lines)
 
     def _switched(self, lines: Lines) -> Trial | None:
+        """The way out of a violation may lead through a much larger one."""
         at = self.at
-        return self.descent.trials.below(at.merit + _WORST * at.scale, at.open ^ lines, at)
+        cutoff = at.merit + _WORST * at.scale if at.feasible else math.inf
+        return self.descent.trials.below(cutoff, at.open ^ lines, at)
 
     def _region(self) -> Ints:
         size = int(self.random.integers(*_REGION))
@@ -66,11 +69,16 @@ class Kick:
         return int(self.random.choice(len(weights), p=weights / weights.sum()))
 
     def _weights(self) -> Floats:
-        """Any switchable line may be drawn, but mostly one that is open or promises a saving."""
-        space = self.descent.trials.space
-        promising = np.sqrt(np.maximum(-self.descent.promise(self.at), 0.0)) * space.switchable
-        kinds = np.array([promising, ~space.closed(self.at.open), space.switchable])
-        return np.array([1.0, 1.0, 0.3]) / np.maximum(kinds.sum(axis=1), 1e-30) @ kinds
+        """Any switchable line may be drawn, but mostly one that is open or promises a saving.
+
+        Where something is violated it is mostly one at that place, as slopes do not see past it.
+        """
+        at, trials = self.at, self.descent.trials
+        switchable, is_open = trials.space.switchable, ~trials.space.closed(at.open)
+        promising = np.sqrt(np.maximum(-self.descent.promise(at), 0.0)) * switchable
+        strained = trials.solver.problem.strained(at.y) & switchable & (not at.feasible)
+        kinds = np.array([promising, is_open, switchable, strained, strained & is_open])
+        return np.array([1.0, 1.0, 0.3, 2.0, 4.0]) / np.maximum(kinds.sum(axis=1), 1e-30) @ kinds
 
 
 KICKS: tuple[Callable[[Kick], Trial | None], ...] = (
