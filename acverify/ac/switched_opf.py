@@ -70,7 +70,8 @@ class SwitchedOpf:
         n, bus = self._bus_count, self._ends.bus
         row_bus = np.concatenate([np.arange(n), np.arange(n), bus[self._rated]])
         dearest = np.abs(y[: len(row_bus)]) >= 0.99 * self.highest_price(y)
-        return np.isin(bus, row_bus[dearest]).reshape(2, -1).any(axis=0)
+        at_from, at_to = np.split(np.isin(bus, row_bus[dearest]), 2)
+        return at_from | at_to
 
     def pack(self, point: OperatingPoint, z: Floats) -> Floats:
         heights = self._lines.heights(point.dispatch) / self.price
