@@ -34,6 +34,8 @@ class SwitchedOpf:
         self._balances, self._ratings = Balances(grid), Ratings(grid)
         self._rated = self._ratings.ends
         n = self._bus_count = len(grid.buses)
+        # The first rows are the balances and ratings, and each has its place at a bus.
+        self._row_bus = np.append(np.tile(np.arange(n), 2), self._ends.bus[self._rated])
         counts = [n, n, 2 * len(grid.generators), self._lines.curve_count, len(grid.branches)]
         self.size = sum(counts)
         parts = np.split(np.arange(self.size), np.cumsum(counts)[:-1])
@@ -54,7 +56,7 @@ class SwitchedOpf:
         self._offset[-1] = len(loose) - most_open - 0.01 if loose.any() else -1.0
         self.free: Mask = np.append(np.ones(self.size - len(loose), bool), loose)
         self.penalty: Floats = np.full(len(self.is_equality), 100 * penalty)
-        self.penalty[: 2 * self._bus_count + len(self._rated)] = penalty
+        self.penalty[: len(self._row_bus)] = penalty
 
     def multipliers(self, prices: Complexes) -> Floats:
         """Of every row, given those of the balances."""
@@ -63,14 +65,12 @@ class SwitchedOpf:
         )
 
     def highest_price(self, y: Floats) -> float:
-        return float(np.abs(y[: 2 * self._bus_count + len(self._rated)]).max())
+        return float(np.abs(y[: len(self._row_bus)]).max())
 
     def strained(self, y: Floats) -> Mask:
         """The branches at the dearest buses, which are those with a violation, if any has one."""
-        n, bus = self._bus_count, self._ends.bus
-        row_bus = np.concatenate([np.arange(n), np.arange(n), bus[self._rated]])
-        dearest = np.abs(y[: len(row_bus)]) >= 0.99 * self.highest_price(y)
-        at_from, at_to = np.split(np.isin(bus, row_bus[dearest]), 2)
+        dearest = np.abs(y[: len(self._row_bus)]) >= 0.99 * self.highest_price(y)
+        at_from, at_to = np.split(np.isin(self._ends.bus, self._row_bus[dearest]), 2)
         return at_from | at_to
 
     def pack(self, point: OperatingPoint, z: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Kick:
     def several(self) -> Trial | None:
         line = self._line()
         near = self.descent.trials.space.around(line, 12, self.random)
-        weights = self._weights()[near]
+        weights = self._weights[near]
         others = self.random.choice(near, self.random.integers(1, 4), p=weights / weights.sum())
         return self._forced(frozenset([line, *others.tolist()]))
 
@@ -65,9 +66,10 @@ class Kick:
         return self.descent.trials.space.around(self._line(), size, self.random)
 
     def _line(self) -> int:
-        weights = self._weights()
+        weights = self._weights
         return int(self.random.choice(len(weights), p=weights / weights.sum()))
 
+    @cached_property
     def _weights(self) -> Floats:
         """Any switchable line may be drawn, but mostly one that is open or promises a saving.
 
